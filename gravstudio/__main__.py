@@ -1,0 +1,3 @@
+from gravstudio.cli import main
+
+main()

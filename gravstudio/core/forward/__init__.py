@@ -1,0 +1,1 @@
+"""The exact fields of simple bodies, and surveys simulated over them."""

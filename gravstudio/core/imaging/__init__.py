@@ -1,0 +1,1 @@
+"""Density in three dimensions from a grid."""

@@ -1,0 +1,103 @@
+"""The settings of density imaging."""
+
+from typing import Annotated
+
+from gravstudio.core.edges import Edges
+from gravstudio.core.errors import GravstudioError
+from gravstudio.core.settings import About, Settings
+from gravstudio.core.tensor.recover import DAMPING
+from gravstudio.core.units import Component
+
+_SHARPNESS = (1, 500)
+
+
+class ImagingSettings(Settings):
+    """How a grid is turned into density. What is left as None is chosen from the data."""
+
+    components: Annotated[
+        tuple[Component, ...] | None,
+        About(
+            "Image from",
+            "Several are combined by least squares. Those that the grid lacks are derived.",
+        ),
+    ] = None
+    depth: Annotated[
+        float | None,
+        About("Volume depth", "How far below the ground to image.", "m", (1e-3, 1e7), log=True),
+    ] = None
+    layers: Annotated[
+        int, About("Layers", "Of equal thickness.", "", (2, 1000), slider=(2, 100))
+    ] = 40
+    window: Annotated[
+        bool, About("Use a depth window", "Without one, mass is imaged at a third of its depth.")
+    ] = True
+    top: Annotated[
+        float | None, About("Window top", "Depth at which sources may begin.", "m", (0, 1e7))
+    ] = None
+    bottom: Annotated[
+        float | None, About("Window bottom", "Depth at which sources must end.", "m", (1e-3, 1e7))
+    ] = None
+    order: Annotated[
+        int, About("Order n", "Higher is sharper in depth, and noisier.", "", (2, 9), slider=(2, 9))
+    ] = 2
+    iterations: Annotated[
+        int,
+        About("Iterations", "The most to make.", "", (1, 1000), slider=(1, 200), log=True),
+    ] = 20
+    tolerance: Annotated[
+        float | None,
+        About(
+            "Tolerance",
+            "Stop once the residual's RMS is this share of the data's.",
+            "%",
+            (1e-9, 1),
+            slider=(1e-4, 0.5),
+            log=True,
+            unset="Off",
+        ),
+    ] = None
+    regional: Annotated[
+        float | None,
+        About(
+            "Remove regional",
+            "Wavelength at which a Gaussian filter takes out half of the field; longer ones go.",
+            "m",
+            (1e-3, 1e8),
+            log=True,
+            unset="Off",
+        ),
+    ] = None
+    top_sharpness: Annotated[
+        float,
+        About("Top sharpness", "Of the window's upper side: d1.", "", _SHARPNESS, (5, 200), True),
+    ] = 40.0
+    bottom_sharpness: Annotated[
+        float,
+        About(
+            "Bottom sharpness", "Of the window's lower side: d2.", "", _SHARPNESS, (5, 200), True
+        ),
+    ] = 40.0
+    damping: Annotated[
+        float,
+        About(
+            "Damping",
+            "Holds down the directions that the chosen components cannot see. "
+            "It has no effect with gz or tzz among them.",
+            "",
+            (1e-8, 1),
+            slider=(1e-6, 1),
+            log=True,
+        ),
+    ] = DAMPING
+    edges: Edges = "smooth"
+
+    def check(self) -> None:
+        if self.components is not None and not self.components:
+            raise GravstudioError("Choose at least one component to image from.")
+        if not self.window or self.top is None:
+            return
+        for limit, what in ((self.bottom, "its bottom"), (self.depth, "the volume's depth")):
+            if limit is not None and self.top >= limit:
+                raise GravstudioError(
+                    f"The window's top ({self.top:g} m) must be above {what} ({limit:g} m)."
+                )

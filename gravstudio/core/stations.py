@@ -1,0 +1,105 @@
+"""Fields at scattered points."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gravstudio.core import units
+from gravstudio.core.errors import GravstudioError
+from gravstudio.core.fields import (
+    Array,
+    HasFields,
+    coordinate_in_metres,
+    fields_from_xarray,
+    heights_from_xarray,
+    read_only,
+)
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Readings(HasFields):
+    """What stations and profiles share: one value of each field at each point."""
+
+    fields: Mapping[str, Array]
+    height: float = 0.0
+    """Of the sensor above the ground, in metres."""
+    error: Array | None = None
+    """Standard deviation of each reading of the main field, in SI."""
+
+    def _check_points(self, *coordinates: str) -> None:
+        self._check_fields(dimensions=1)
+        for name in (*coordinates, *(() if self.error is None else ("error",))):
+            values = read_only(np.asarray(getattr(self, name), dtype=float))
+            if values.shape != self.shape:
+                raise GravstudioError(f"Give one {name} for each of the {self.shape[0]} readings.")
+            if name in coordinates and np.isnan(values).any():
+                raise GravstudioError(f"Every reading needs a finite {name}.")
+            self._set(name, values)
+        if self.error is not None and (self.error < 0).any():
+            raise GravstudioError("Errors are standard deviations, and cannot be negative.")
+        if not 0 <= self.height < np.inf:
+            raise GravstudioError(f"The sensor height must be 0 m or more, not {self.height}.")
+
+    def _with_error(self, data: xr.Dataset) -> xr.Dataset:
+        if self.error is not None:
+            main, unit = data[self.main_field], units.file_unit(self.main_field)
+            data.coords["error"] = (
+                main.dims,
+                self.error / units.size_of(unit),
+                {"units": main.attrs["units"]},
+            )
+        return data
+
+
+def error_from_xarray(data: xr.Dataset | xr.DataArray, fields: Mapping[str, Array]) -> Array | None:
+    if "error" not in data.coords:
+        return None
+    main = next(name for name in ("gz", "tzz", *fields) if name in fields)
+    unit = units.unit_for(main, data["error"].attrs.get("units") or units.file_unit(main))
+    return data["error"].to_numpy() * units.size_of(unit)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stations(Readings):
+    """Fields in SI at scattered points, with NaN where missing."""
+
+    easting: Array
+    northing: Array
+    crs: str | None = None
+
+    def __post_init__(self) -> None:
+        self._check_points("easting", "northing")
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, east, south and north limits of the stations."""
+        return self.easting.min(), self.easting.max(), self.northing.min(), self.northing.max()
+
+    def to_xarray(self) -> xr.Dataset:
+        """Return the fields in mGal and E, over the dimension `station`."""
+        coordinates = {
+            "easting": ("station", self.easting),
+            "northing": ("station", self.northing),
+            "height": self.height,
+        }
+        return self._with_error(self._as_xarray(("station",), coordinates, self.crs))
+
+    @classmethod
+    def from_xarray(cls, data: xr.Dataset | xr.DataArray, *, field: str = "gz") -> Stations:
+        easting = coordinate_in_metres(data, "easting")
+        fields = fields_from_xarray(data, tuple(map(str, data["easting"].dims)), field)
+        return cls(
+            easting=easting,
+            northing=coordinate_in_metres(data, "northing"),
+            fields=fields,
+            height=float(np.mean(heights_from_xarray(data))),
+            error=error_from_xarray(data, fields),
+            crs=data.attrs.get("crs"),
+        )

@@ -1,0 +1,1 @@
+"""The gravity vector and its gradient tensor, derived from what was measured."""

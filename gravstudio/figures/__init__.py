@@ -1,0 +1,1 @@
+"""What there is to see, described without a toolkit, and drawn by matplotlib for export."""

@@ -1,0 +1,1 @@
+"""The document: datasets and their settings, undo, cached results and examples."""

@@ -1,0 +1,51 @@
+"""Results, remembered by their inputs."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping
+from threading import Lock
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+
+class Results:
+    """A cache for any thread, which drops what was used longest ago.
+
+    Settings are compared by value and datasets by identity; neither can change.
+    """
+
+    def __init__(self, budget: float = 1.5e9, most: int = 48) -> None:
+        self._budget, self._most = budget, most
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+        value = compute()
+        size = _size(value, set())
+        with self._lock:
+            self._entries[key] = (value, size)
+            # The newest few stay whatever their size: they are the chain behind what is shown.
+            while len(self._entries) > self._most or (
+                len(self._entries) > 3 and sum(n for _, n in self._entries.values()) > self._budget
+            ):
+                self._entries.popitem(last=False)
+        return value
+
+
+def _size(value: Any, seen: set[int]) -> int:
+    if id(value) in seen:
+        return 0
+    seen.add(id(value))
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    elif not isinstance(value, tuple | list):
+        value = list(getattr(value, "__dict__", {}).values())
+    return sum(_size(each, seen) for each in value)

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from gravstudio import ImagingSettings
+from gravstudio.project.views import ImagingView
+from tests.gui.driver import pixels
+
+
+def test_every_3d_control_changes_the_picture(app):
+    app.show("imaging", example="model-2")
+    solid = app.panel.view.views["solid"]
+    changes = [
+        ("threshold", 10),
+        ("signs", "dense"),
+        ("style", "isosurfaces"),
+        ("style", "cloud"),
+        ("style", "slices"),
+    ]
+    changes += [
+        ("easting", -30000),
+        ("exaggeration", 4),
+        ("drape", 100),
+        ("drape", 0),
+        ("outlines", False),
+    ]
+    for name, value in changes:
+        before = pixels(solid)
+        app.set(ImagingView, **{name: value})
+        assert (np.abs(pixels(solid) - before).max(axis=2) > 20).sum() > 150, (name, value)
+
+
+def test_voxels_lie_where_the_body_is(app):
+    app.show("imaging", example="model-1")
+    app.set(threshold=60, signs="dense", exaggeration=1)
+    west, east, _, _, bottom, top = 128 * np.array(
+        app.panel.view.views["solid"].meshes.surfaces[0].bounds
+    )
+    assert (west - 64, east - 64, -top, -bottom) == pytest.approx((-12, 12, 1, 10), abs=2)
+    assert float(app.facts["Correlation with the truth"]) >= 0.84
+
+
+def test_slices_are_linked_by_clicks_and_by_their_lines(app):
+    app.show("imaging", "Slices", example="model-2")
+    app.click("plan", -13200, -30200)
+    assert app.page.charts["west-east"].title.endswith("−30.5 km")
+    depth = app.page.charts["west-east"].handles["depth"].position
+    app.drag("west-east", (40000, depth), (40000, 12200))
+    assert "12.2 km" in app.page.charts["plan"].title
+    assert "depend on the window" in app.panel.caption.text()
+
+
+def test_the_band_gives_a_depth_and_the_window_is_dragged(app):
+    app.show("imaging", "Spectrum", example="model-1")
+    assert app.facts["Half-width, east"] == "12 km"
+    band, level = (
+        app.page.charts["power"].handles["band"],
+        np.sqrt(np.prod(app.page.charts["power"].limits[1])),
+    )
+    middle = (band.low + band.high) / 2
+    app.drag("power", (middle, level), (middle + 1.2e-3, level))
+    assert 1 < float(app.facts["Depth from the slope"].split()[0]) < 2.5
+    app.press("Top from the band")
+    assert 1000 < app.get(ImagingSettings).top < 2500
+    app.drag("window", (0.2, 10000), (0.2, 14000))
+    assert app.get(ImagingSettings).bottom == pytest.approx(14000, abs=200)
+
+
+def test_the_fit_follows_the_slider_the_tolerance_and_the_components(app):
+    app.show("imaging", "Fit", example="model-1")
+    slider = app.form("iterations").editors["iterations"].slider
+    slider.setValue(slider.maximum())
+    app.settle()
+    assert app.facts["Iterations"] == "200"
+    app.set(tolerance=10)
+    assert int(app.facts["Iterations"]) < 20
+    app.set(components="txz")
+    app.set(residual_of="txz")
+    assert app.page.charts["residual"].title == "Residual of txz"
+
+
+def test_without_opengl_the_slices_stand_alone_and_say_why(app, monkeypatch):
+    monkeypatch.setattr("gravstudio.gui.panels.imaging.why_no_3d", lambda: "no driver")
+    assert set(app.show("imaging", example="bunker").charts) == {"plan", "west-east", "south-north"}
+    assert "no driver" in app.panel.side.warning.text()

@@ -1,0 +1,114 @@
+"""Scenes, and slow and obvious versions of the methods, for the tests and the benchmarks."""
+
+import numpy as np
+from scipy.special import gammainc
+
+from gravstudio import Grid, Prism, simulate
+from gravstudio.project.examples import example
+
+G = 6.6743e-11
+MGAL, E = 1e-5, 1e-9
+HARMONICA = {
+    "gx": "g_e",
+    "gy": "g_n",
+    "gz": "g_z",
+    "txx": "g_ee",
+    "txy": "g_en",
+    "txz": "g_ez",
+    "tyy": "g_nn",
+    "tyz": "g_nz",
+    "tzz": "g_zz",
+}
+
+
+def scene(name, **changes):
+    found = example(name).scene
+    if "spacing" in changes:
+        factor = changes["spacing"] / found.spacing
+        changes = {"width": found.width * factor, "length": found.length * factor} | changes
+    return found.replace(**changes)
+
+
+def survey(name, **changes):
+    """An example's gz alone."""
+    grid = simulate(scene(name, **changes)).observed
+    return grid.with_fields({"gz": grid["gz"]})
+
+
+def grid_of(values, spacing=1.0, field="gz", **more):
+    return Grid(origin=(0, 0), spacing=(spacing, spacing), fields={field: values}, **more)
+
+
+def rms(values):
+    return float(np.sqrt(np.nanmean(np.square(values))))
+
+
+def correlation(a, b):
+    known = ~np.isnan(a + b)
+    return float(np.corrcoef(a[known], b[known])[0, 1])
+
+
+def random_prisms(count, seed=0):
+    random = np.random.default_rng(seed)
+    prisms = []
+    for _ in range(count):
+        top = random.uniform(1, 20)
+        east, north = random.uniform(-60, 60, 2)
+        length, width, thickness = random.uniform(1, 25, 3)
+        prisms.append(
+            Prism(
+                easting=east,
+                northing=north,
+                length=length,
+                width=width,
+                top=top,
+                bottom=top + thickness,
+                density=random.normal(0, 500),
+            )
+        )
+    return prisms
+
+
+def harmonica_field(prisms, easting, northing, height, field):
+    """One field of unrotated prisms in SI, by Harmonica."""
+    import harmonica
+
+    sides = [
+        [
+            p.easting - p.length / 2,
+            p.easting + p.length / 2,
+            p.northing - p.width / 2,
+            p.northing + p.width / 2,
+            -p.bottom,
+            -p.top,
+        ]
+        for p in prisms
+    ]
+    points = tuple(np.array(each, float) for each in np.broadcast_arrays(easting, northing, height))
+    values = harmonica.prism_gravity(points, sides, [p.density for p in prisms], HARMONICA[field])
+    return values * (MGAL if field.startswith("g") else E)
+
+
+def looped_image(values, spacing, faces, weights, order, iterations):
+    """He et al.'s iteration step by step, on a periodic grid. Returns density and residuals."""
+    ky = 2 * np.pi * np.fft.fftfreq(values.shape[0], spacing)[:, None]
+    k = np.hypot(ky, 2 * np.pi * np.fft.rfftfreq(values.shape[1], spacing))
+    k[0, 0] = 1e-12
+    a, b = faces[:-1, None, None], faces[1:, None, None]
+    share = gammainc(order + 1, (order + 1) * k * b) - gammainc(order + 1, (order + 1) * k * a)
+    forward = 2 * np.pi * G * (np.exp(-k * a) - np.exp(-k * b)) / k
+    imaging = weights[:, None, None] * share / forward
+    imaging[:, 0, 0] = 0
+    density = np.zeros((len(weights), *values.shape))
+    residuals = [values - values.mean()]
+    for _ in range(iterations):
+        density += np.fft.irfft2(imaging * np.fft.rfft2(residuals[-1]), values.shape)
+        predicted = np.fft.irfft2((forward * np.fft.rfft2(density)).sum(axis=0), values.shape)
+        residuals.append(residuals[0] - predicted)
+    return density, residuals
+
+
+def window_weights(z, depth, top, bottom, d1=40, d2=40, alpha=0.001):
+    """He et al.'s equation 9, with d1 in its first denominator."""
+    upper, lower = np.exp(d1 / depth * (z - top)), np.exp(d2 / depth * (z - bottom))
+    return (alpha + upper) / (1 + upper) - (alpha + lower) / (1 + lower)
