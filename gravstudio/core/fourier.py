@@ -16,6 +16,27 @@ from gravstudio.core.prepare.gaps import fill_gaps
 from gravstudio.core.progress import Progress, silent
 
 
+def from_gz(
+    component: str, kx: Array, ky: Array, k: Array, odd: tuple[Array, Array] | None = None
+) -> Array:
+    """What a wave of gz is multiplied by to give a component (z down); 0 where k is 0.
+
+    `odd` stands in for kx and ky where the factor is odd in them.
+    """
+    x, y = odd or (kx, ky)
+    plain = {"gz": np.ones((1, 1)), "txz": 1j * x, "tyz": 1j * y, "tzz": k}
+    if component in plain:
+        return plain[component]
+    first, second = {
+        "gx": (1j, x),
+        "gy": (1j, y),
+        "txx": (-kx, kx),
+        "txy": (-x, y),
+        "tyy": (-ky, ky),
+    }[component]
+    return first * second / np.where(k > 0, k, np.inf)
+
+
 class Wavenumbers:
     """The wavenumbers, in rad/m, of a real two-dimensional transform."""
 
@@ -62,18 +83,7 @@ class Wavenumbers:
             odd_x[0, -1] = 0
         if self.shape[0] % 2 == 0:
             odd_y[self.shape[0] // 2] = 0
-        operators = {
-            "gx": lambda: 1j * odd_x * self.inverse_k,
-            "gy": lambda: 1j * odd_y * self.inverse_k,
-            "gz": lambda: np.ones((1, 1)),
-            "txx": lambda: -(self.kx**2) * self.inverse_k,
-            "txy": lambda: -odd_x * odd_y * self.inverse_k,
-            "txz": lambda: 1j * odd_x,
-            "tyy": lambda: -(self.ky**2) * self.inverse_k,
-            "tyz": lambda: 1j * odd_y,
-            "tzz": lambda: self.k,
-        }
-        return operators[component]()
+        return from_gz(component, self.kx, self.ky, self.k, (odd_x, odd_y))
 
 
 class Frame(Wavenumbers):

@@ -86,6 +86,10 @@ class Grid(Lattice):
         if not 0 <= self.height < np.inf:
             raise GravstudioError(f"The sensor height must be 0 m or more, not {self.height}.")
 
+    @property
+    def mean_height(self) -> float:
+        return self.height
+
     def with_fields(self, fields: Mapping[str, Array]) -> Grid:
         """Return the same nodes holding other fields."""
         return replace(self, fields=fields)

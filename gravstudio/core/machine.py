@@ -3,7 +3,10 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import ContextDecorator
+from functools import cache
+from threading import Lock
+from typing import Any, TypeVar
 
 import psutil
 
@@ -40,3 +43,37 @@ def require_memory(size: float, *, task: str, remedy: str) -> None:
             f"{task} needs about {size / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB is free. "
             f"{remedy}"
         )
+
+
+class _OneThread(ContextDecorator):
+    """Keeps linear algebra on one thread for as long as any caller is inside.
+
+    On small matrices its own threads only spin, and take the processors from ours.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside = Lock(), 0
+        self._limits: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._limits = _thread_pools().limit(limits=1, user_api="blas")
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limits.restore_original_limits()
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (its library must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+one_thread_for_algebra = _OneThread()

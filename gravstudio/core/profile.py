@@ -50,7 +50,10 @@ class Profile(Readings):
 
     def to_xarray(self) -> xr.Dataset:
         """Return the fields in mGal and E, over `distance`."""
-        coordinates = {"distance": self.distance, "height": self.height}
+        coordinates = {
+            "distance": self.distance,
+            "height": ("distance", self.height) if np.ndim(self.height) else self.height,
+        }
         return self._with_error(self._as_xarray(("distance",), coordinates, None))
 
     @classmethod
@@ -60,6 +63,6 @@ class Profile(Readings):
         return cls(
             distance=coordinate_in_metres(data, "distance"),
             fields=fields,
-            height=float(np.mean(heights_from_xarray(data))),
+            height=heights_from_xarray(data),
             error=error_from_xarray(data, fields),
         )

@@ -7,12 +7,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Self, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.units import size_of
+
+DATA_UNIT = "the data's unit"
+"""The unit of a setting, such as a noise level, that is measured as the data are."""
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,19 @@ class About:
     """Labels for the choices."""
 
     def shown(self, value: float) -> str:
-        return f"{value / size_of(self.unit):g} {self.unit}".strip()
+        unit = "" if self.unit == DATA_UNIT else self.unit
+        return f"{value / size_of(unit):g} {unit}".strip()
 
     @property
     def range_text(self) -> str:
         if self.limits is None:
             return ""
+        if self.unit == DATA_UNIT:
+            return "0 upwards" if self.limits[0] == 0 else "just above 0 upwards"
         return f"{self.limits[0] / size_of(self.unit):g} to {self.shown(self.limits[1])}"
+
+
+Seed = Annotated[int, About("Seed", "The same seed gives the same numbers.", "", (0, 2**31 - 1))]
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,8 +28,8 @@ class Readings(HasFields):
     """What stations and profiles share: one value of each field at each point."""
 
     fields: Mapping[str, Array]
-    height: float = 0.0
-    """Of the sensor above the ground, in metres."""
+    height: float | Array = 0.0
+    """Of the sensor above the ground, in metres: one for all, or one for each reading."""
     error: Array | None = None
     """Standard deviation of each reading of the main field, in SI."""
 
@@ -44,8 +44,18 @@ class Readings(HasFields):
             self._set(name, values)
         if self.error is not None and (self.error < 0).any():
             raise GravstudioError("Errors are standard deviations, and cannot be negative.")
-        if not 0 <= self.height < np.inf:
-            raise GravstudioError(f"The sensor height must be 0 m or more, not {self.height}.")
+        heights = read_only(np.asarray(self.height, dtype=float))
+        if heights.shape not in ((), self.shape) or not (heights >= 0).all():
+            raise GravstudioError(
+                "Give one sensor height, or one for each reading, of 0 m or more."
+            )
+        self._set(
+            "height", heights if heights.size and np.ptp(heights) else float(heights.max(initial=0))
+        )
+
+    @property
+    def mean_height(self) -> float:
+        return float(np.mean(self.height))
 
     def _with_error(self, data: xr.Dataset) -> xr.Dataset:
         if self.error is not None:
@@ -87,7 +97,7 @@ class Stations(Readings):
         coordinates = {
             "easting": ("station", self.easting),
             "northing": ("station", self.northing),
-            "height": self.height,
+            "height": ("station", self.height) if np.ndim(self.height) else self.height,
         }
         return self._with_error(self._as_xarray(("station",), coordinates, self.crs))
 
@@ -99,7 +109,7 @@ class Stations(Readings):
             easting=easting,
             northing=coordinate_in_metres(data, "northing"),
             fields=fields,
-            height=float(np.mean(heights_from_xarray(data))),
+            height=heights_from_xarray(data),
             error=error_from_xarray(data, fields),
             crs=data.attrs.get("crs"),
         )

@@ -26,13 +26,17 @@ class Extremes:
 
     @classmethod
     def of(cls, volume: Volume) -> "Extremes":
-        values = np.nan_to_num(volume["density"])
+        values = np.where(np.isnan(volume["density"]), 0, volume["density"])
         sizes = np.abs(values)
         # Slices through the border would show little, so the middle is favoured.
         north, east = (np.sin(np.linspace(0.05, np.pi - 0.05, n)) for n in values.shape[1:])
         inside = sizes * np.sqrt(north[:, None] * east).astype(np.float32)
         layer, row, column = np.unravel_index(np.argmax(inside), values.shape)
-        reach = min(sizes.max(), 1.5 * np.quantile(sizes, 0.999)) or sizes.max() or 1.0
+        reach = (
+            min(sizes.max(), 1.5 * np.quantile(sizes.ravel()[:: sizes.size // 90_001 | 1], 0.999))
+            or sizes.max()
+            or 1.0
+        )
         place = (volume.easting[column], volume.northing[row], volume.depth[layer])
         return cls(float(reach), float(values.min()), float(values.max()), place)
 

@@ -35,7 +35,7 @@ def image_field():
 
 
 def bench_field_size():
-    padded = np.zeros((1875, 2000))
+    padded = np.zeros((1875, 2000), np.float32)  # the precision of our layers
 
     def bare():
         spectrum = fft.rfft2(padded, workers=WORKERS)

@@ -1,17 +1,20 @@
-"""A simulated survey: bodies, the grid of sensors over them, and noise."""
+"""A simulated survey: bodies, the grid of sensors over them, clutter and noise."""
 
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 
+from gravstudio.core.clutter.generator import Generator
+from gravstudio.core.clutter.model import ClutterModel
+from gravstudio.core.clutter.voxels import voxel_clutter
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.exact import exact_fields
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress, silent
-from gravstudio.core.settings import About, Settings
+from gravstudio.core.settings import About, Seed, Settings
 from gravstudio.core.units import COMPONENTS, VECTOR
 
 MOST_NODES = 2048**2
@@ -19,7 +22,6 @@ MOST_NODES = 2048**2
 _EXTENT = (1e-2, 1e7)
 
 Height = Annotated[float, About("Sensor height", "Above the ground.", "m", (0, 1e6))]
-Seed = Annotated[int, About("Seed", "The same seed gives the same numbers.", "", (0, 2**31 - 1))]
 
 
 class Scene(Settings):
@@ -42,6 +44,14 @@ class Scene(Settings):
         About("Gradient noise", "Standard deviation, on each tensor component.", "E", (0, 1e-5)),
     ] = 0.0
     seed: Seed = 0
+    clutter: ClutterModel | None = None
+    voxels: Annotated[
+        bool,
+        About(
+            "Random voxels",
+            "Make delta-correlated clutter from voxels, which the bodies displace. It is slower.",
+        ),
+    ] = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -55,6 +65,8 @@ class Scene(Settings):
 
     def check(self) -> None:
         rows, columns = self.shape
+        if self.clutter:
+            self.clutter.distance(self.height)
         if min(rows, columns) < 2:
             raise GravstudioError("The spacing must be smaller than the extent.")
         if rows * columns > MOST_NODES:
@@ -69,7 +81,7 @@ class Simulation:
     """All nine components over a scene."""
 
     exact: Grid
-    """Without sensor noise."""
+    """With the clutter, but without sensor noise."""
     observed: Grid
 
 
@@ -89,6 +101,16 @@ def simulate(scene: Scene, *, progress: Progress = silent) -> Simulation:
         fields=fields,
         height=scene.height,
     )
+    if model := scene.clutter:
+        if scene.voxels and model.model == "delta":
+            ground = voxel_clutter(model, exact, scene.bodies, scene.seed, progress)
+        else:
+            generator = Generator(model, scene.height, scene.shape, scene.spacing)
+            ground = dict(
+                zip(COMPONENTS, generator.draw(scene.seed, COMPONENTS, progress), strict=True)
+            )
+        fields = {name: fields[name] + ground[name] for name in COMPONENTS}
+        exact = exact.with_fields(fields)
     observed = dict(fields)
     for stream, name in enumerate(COMPONENTS):
         if noise := scene.noise if name in VECTOR else scene.gradient_noise:

@@ -28,7 +28,8 @@ def describe(data: Data, field: str, units: Units) -> list[tuple[str, str]]:
     else:
         facts = [("Stations" if isinstance(data, Stations) else "Readings", f"{data.shape[0]:,}")]
     if not isinstance(data, Volume):
-        facts.append(("Sensor height", units.metres(data.height)))
+        low, high = np.min(data.height), np.max(data.height)
+        facts.append(("Sensor height", span(low, high, "m") if low < high else units.metres(low)))
     if not isinstance(data, Profile) and data.crs:
         facts.append(("Coordinates", name_of(data.crs)))
     values, unit = data[field], units.of(field)
