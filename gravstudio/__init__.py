@@ -16,11 +16,11 @@ def __getattr__(name: str) -> Any:
         return import_module(f"{__name__}.{name}")
     if name == "__all__" or not (name.startswith("_") or name in ("cli", "gui")):
         modules = [import_module(f"{__name__}.{package}") for package in ("core", "io")]
-        public = {each: getattr(module, each) for module in modules for each in module.__all__}
+        public = {each: module for module in modules for each in module.__all__}
         if name == "__all__":
             return sorted(public)
         if name in public:
-            return public[name]
+            return getattr(public[name], name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

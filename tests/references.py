@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammainc
 
-from gravstudio import Grid, Prism, simulate
+from gravstudio import Grid, ImagingSettings, Prism, Scene, Sphere, simulate
 from gravstudio.project.examples import example
 
 G = 6.6743e-11
@@ -112,3 +112,60 @@ def window_weights(z, depth, top, bottom, d1=40, d2=40, alpha=0.001):
     """He et al.'s equation 9, with d1 in its first denominator."""
     upper, lower = np.exp(d1 / depth * (z - top)), np.exp(d2 / depth * (z - bottom))
     return (alpha + upper) / (1 + upper) - (alpha + lower) / (1 + lower)
+
+
+def inversion_cases():
+    """Unlike scenes for the compact inversion: each a scene with its noise, and its settings."""
+
+    def case(bodies, nodes, spacing, height, share, **settings):
+        size = (nodes - 1) * spacing
+        quiet = Scene(bodies=bodies, width=size, length=size, spacing=spacing, height=height)
+        noise = share * np.abs(simulate(quiet).exact["gz"]).max()
+        return quiet.replace(noise=noise), ImagingSettings(
+            method="compact", noise=noise, **settings
+        )
+
+    void = Prism(
+        easting=1, northing=-2, length=6, width=3, top=1.5, bottom=4, rotation=30, density=-1800
+    )
+    pair = [
+        Prism(easting=-300, length=250, width=400, top=100, bottom=350, density=400),
+        Sphere(easting=350, northing=150, depth=250, radius=150, density=-400),
+    ]
+    steps = [
+        Prism(
+            easting=40 * i - 80,
+            length=80,
+            width=240,
+            top=20 + 30 * i,
+            bottom=50 + 30 * i,
+            density=900,
+        )
+        for i in range(4)
+    ]
+    return {
+        "Model II": case(
+            scene("model-2").bodies,
+            48,
+            2000,
+            100,
+            0.002,
+            depth=20000,
+            layers=20,
+            lower=0,
+            upper=800,
+        ),
+        "shallow void": case(
+            [void], 32, 0.75, 0.5, 0.02, depth=10, layers=20, lower=-1800, upper=0
+        ),
+        "dense block beside a light sphere": case(
+            pair, 40, 50, 10, 0.01, depth=800, layers=16, lower=-400, upper=400
+        ),
+        "dipping ore body": case(steps, 36, 20, 1, 0.01, depth=300, layers=20, lower=0, upper=900),
+        "wide block": case(
+            scene("model-1").bodies, 36, 2000, 0, 0.005, depth=20000, layers=20, lower=0, upper=150
+        ),
+        "grabens": case(
+            scene("horst-500").bodies, 40, 800, 0, 0.005, depth=4000, layers=16, lower=-200, upper=0
+        ),
+    }

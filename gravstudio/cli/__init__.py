@@ -13,7 +13,16 @@ _COMMANDS = {
     "info": ("files", "Say what a file holds."),
     "tensor": ("methods", "Derive the gravity vector and tensor from a grid."),
     "image": ("methods", "Image density in 3D from a grid."),
-    "demo": ("demo", "Write every panel's example as figures and data."),
+    "convert": ("files", "Write a file in another format; stations are gridded."),
+    "clutter": ("clutter", "Simulate the field of random ground."),
+    "fit-clutter": ("clutter", "Fit clutter models and noise to a survey."),
+    "tunnel": ("tunnels", "Scan a profile for tunnels."),
+    "false-alarms": ("tunnels", "Give the chance that clutter passes for a tunnel."),
+    "locate": ("sources", "Find and weigh compact sources."),
+    "voids": ("sources", "Sample the cuboid voids that explain a survey."),
+    "run": ("reports", "Write a saved project's results and figures."),
+    "demo": ("reports", "Write every panel's example as figures, data and a project."),
+    "gallery": ("reports", "Reproduce the five papers' figures and tables."),
     "screenshot": ("window", "Save a picture of the window."),
     "render-solid": ("window", ""),
 }
@@ -49,6 +58,13 @@ def commands() -> None:
 
     Lengths are in metres and densities in kg/m³.
     """
+
+
+@commands.result_callback()
+def _say_notes(code: int | None) -> int | None:
+    for note in click.get_current_context().meta.get("notes", ()):
+        click.echo(note, err=True)
+    return code
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -6,10 +6,12 @@ from typing import Any
 import click
 import numpy as np
 
-from gravstudio.cli.flags import file_argument, imported, json_flag, print_json, reading
+from gravstudio.cli.flags import Source, flags, json_flag, output_flag, reading, report
 from gravstudio.core.fields import Array
+from gravstudio.core.prepare.steps import Gridding, Resample, Step
+from gravstudio.core.stations import Stations
 from gravstudio.core.units import file_unit, size_of
-from gravstudio.io.options import ReadOptions
+from gravstudio.io.registry import WRITERS, write, writer_for
 
 
 def _statistics(name: str, values: Array) -> dict[str, Any]:
@@ -28,21 +30,39 @@ def _statistics(name: str, values: Array) -> dict[str, Any]:
 
 
 @click.command()
-@file_argument
 @reading
 @json_flag
-def info_command(file: Path, options: ReadOptions, as_json: bool) -> None:
+def info_command(source: Source, as_json: bool) -> None:
     """Say what FILE holds, in mGal and E, as read: before any projection or gridding."""
-    result = imported(file, options)
+    result = source.imported
     kind, shape = type(result.data).__name__.lower(), next(iter(result.as_read.values())).shape
     fields = {name: _statistics(name, values) for name, values in result.as_read.items()}
-    if as_json:
-        size = {"shape": shape} if len(shape) > 1 else {"count": shape[0]}
-        print_json({"kind": kind, **size, "fields": fields, "notes": result.notes})
-        return
-    click.echo(f"{kind}, {' x '.join(map(str, shape))} values")
-    for name, each in fields.items():
-        click.echo(
-            f"{name}: {each['min']:.6g} to {each['max']:.6g} {each['unit']}, "
-            f"mean {each['mean']:.6g}, {each['missing']} missing"
-        )
+    size = {"shape": shape} if len(shape) > 1 else {"count": shape[0]}
+    lines = [
+        f"{name}: {each['min']:.9g} to {each['max']:.9g} {each['unit']}, mean "
+        f"{each['mean']:.9g}, {each['missing']} missing"
+        for name, each in fields.items()
+    ]
+    report(
+        {"kind": kind, **size, "fields": fields},
+        as_json,
+        [f"{kind}, {' x '.join(map(str, shape))} values", *lines],
+    )
+
+
+@click.command()
+@output_flag(f"The file to write: {' '.join(WRITERS)}.")
+@flags("gridding", Gridding)
+@reading
+def convert_command(source: Source, output: Path, gridding: Gridding) -> None:
+    """Write FILE in another format. Stations are gridded, unless they go to CSV with no spacing."""
+    writer_for(output)
+    source.check_output(output)
+    steps: list[Step] = []
+    if isinstance(source.imported.data, Stations) and (
+        output.suffix.lower() != ".csv" or gridding.spacing
+    ):
+        steps.append(gridding)
+    elif gridding.spacing:
+        steps.append(Resample(spacing=gridding.spacing))
+    write(output, source.study(*steps).data())

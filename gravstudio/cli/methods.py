@@ -4,50 +4,67 @@ from pathlib import Path
 
 import click
 
-from gravstudio.cli.flags import (
-    check_output,
-    file_argument,
-    flags,
-    output_flag,
-    reading,
-    say,
-    study_of,
-)
+from gravstudio.cli.flags import Source, flags, output_flag, reading, say
+from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.tensor.derive import TensorSettings
-from gravstudio.io.options import ReadOptions
+from gravstudio.core.volume import Volume
 from gravstudio.io.registry import write, writer_for
+from gravstudio.project.costly import INVERSION
+from gravstudio.project.outputs import density_of, dexp_of
 
 
 @click.command()
-@file_argument
-@output_flag("The netCDF file to write.")
+@output_flag("The file to write, such as OUT.nc.")
 @flags("settings", TensorSettings)
 @reading
-def tensor_command(
-    file: Path, output: Path, settings: TensorSettings, options: ReadOptions
-) -> None:
-    """Derive gx, gy, gz (mGal) and the six tensor components (E) from the grid in FILE."""
-    writer_for(output)
-    check_output(output, file)
-    write(output, study_of(file, options, settings).tensor())
+def tensor_command(source: Source, output: Path, settings: TensorSettings) -> None:
+    """Derive gx, gy, gz (mGal) and the six tensor components (E) from FILE."""
+    writer_for(output, Grid)
+    source.check_output(output)
+    write(output, source.study(settings, gridded=True).tensor())
 
 
 @click.command()
-@file_argument
-@output_flag("The netCDF file to write.")
-@flags("settings", ImagingSettings)
+@output_flag("The file to write, such as OUT.nc.")
+@click.option(
+    "--bounds",
+    type=(float, float),
+    metavar="LO HI",
+    help="The least and the greatest contrast, for the compact method.",
+)
+@flags("settings", ImagingSettings, without="lower upper")
 @reading
 def image_command(
-    file: Path, output: Path, settings: ImagingSettings, options: ReadOptions
+    source: Source, output: Path, bounds: tuple[float, float] | None, settings: ImagingSettings
 ) -> None:
-    """Image the density contrast (kg/m³) under the grid in FILE."""
-    writer_for(output)
-    check_output(output, file)
-    image = study_of(file, options, settings).image()
-    write(output, image.volume)
-    window = image.window
-    limits = (
-        f"a window from {window.top:g} to {window.bottom:g} m" if settings.window else "no window"
+    """Image the density contrast (kg/m³) under FILE."""
+    writer_for(output, Volume)
+    source.check_output(output)
+    study = source.study(
+        settings.replace(lower=bounds[0], upper=bounds[1]) if bounds else settings, gridded=True
     )
-    say([f"Imaged to {window.depth:g} m in {image.iterations} iterations, with {limits}."])
+    study.grid()
+    write(output, volume := density_of(study))
+    say(
+        [
+            f"Imaged to {volume.bottom:g} m, in cells of {volume.spacing[0]:g} x "
+            f"{volume.spacing[1]:g} x {volume.thickness:g} m."
+        ]
+    )
+    if settings.method == "compact":
+        inversion = study.result(INVERSION)
+        say([f"The residual is {inversion.misfits[-1]:.2f} times the noise.", *inversion.warnings])
+    elif settings.method == "dexp":
+        for each in dexp_of(study).points:
+            click.echo(
+                f"extreme point at {each.easting:.7g}, {each.northing:.7g}: depth "
+                f"{each.depth:.4g} m, mass {each.mass:.4g}"
+            )
+    elif settings.window:
+        say(
+            [
+                f"The window runs from {study.image().window.top:g} to "
+                f"{study.image().window.bottom:g} m."
+            ]
+        )

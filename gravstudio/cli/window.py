@@ -5,16 +5,12 @@ from types import ModuleType
 
 import click
 
-from gravstudio.cli.flags import imported, output_flag, reading
+from gravstudio.cli.flags import Source, output_flag, reading
 from gravstudio.core.errors import GravstudioError
-from gravstudio.figures.pages import PANELS
-from gravstudio.io.options import ReadOptions
-from gravstudio.project.document import Dataset, Project
+from gravstudio.figures.pages import EXAMPLES, PANELS
+from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.examples import example
-
-_optional_file = click.argument(
-    "file", required=False, type=click.Path(path_type=Path, readable=False)
-)
+from gravstudio.project.results import Results
 
 
 def _app() -> ModuleType:
@@ -29,15 +25,13 @@ def _app() -> ModuleType:
 
 
 @click.command()
-@_optional_file
 @reading
-def open_command(file: Path | None, options: ReadOptions) -> int:
-    """Open the window, on FILE if one is given."""
-    return _app().run(file, options)
+def open_command(source: Source) -> int:
+    """Open the window, on a survey or a project if one is given."""
+    return _app().run(list(source.files), source.options)
 
 
 @click.command()
-@_optional_file
 @output_flag("The PNG file to write.")
 @click.option("--panel", type=click.Choice(PANELS, case_sensitive=False), default="survey")
 @click.option("--page", default="", help="One of the panel's pages, by its title.")
@@ -51,22 +45,26 @@ def open_command(file: Path | None, options: ReadOptions) -> int:
 )
 @reading
 def screenshot_command(
-    file: Path | None,
+    source: Source,
     output: Path,
     panel: str,
     page: str,
     name: str | None,
     theme: str,
     size: tuple[int, int],
-    options: ReadOptions,
 ) -> None:
     """Save a picture of the real window, once the panel has its result."""
-    if file:
-        result = imported(file, options)
-        dataset = Dataset(file.stem, result.data, result.notes)
+    if source.files and source.files[0].suffix.lower() == SUFFIX:
+        from gravstudio.project.store import load_project
+
+        project, results = load_project(source.files[0])
     else:
-        dataset = example(name or "model-2")
-    _app().screenshot(Project().added(dataset), panel, page, theme, size, output)
+        gridded = panel in ("tensor", "imaging", "locate")
+        dataset = (
+            source.dataset(gridded=gridded) if source.files else example(name or EXAMPLES[panel])
+        )
+        project, results = Project().added(dataset), Results()
+    _app().screenshot(project, results, panel, page, theme, size, output)
 
 
 @click.command(hidden=True)

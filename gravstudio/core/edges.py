@@ -49,7 +49,7 @@ def border_plane(values: Array, spacing: tuple[float, float]) -> Plane:
     """
 
     def slope(lines: Array) -> float:
-        step = max(lines.shape[1] // 64, 1)
+        step = max(lines.shape[1] // 16, 1)  # long enough to rise above noise
         along = lines[[0, -1], step:] - lines[[0, -1], :-step]
         across = lines[:, [step, -1]] - lines[:, [0, -1 - step]]
         return float(np.median(np.concatenate([along.ravel(), across.ravel()]))) / step

@@ -27,6 +27,8 @@ def from_gz(
     plain = {"gz": np.ones((1, 1)), "txz": 1j * x, "tyz": 1j * y, "tzz": k}
     if component in plain:
         return plain[component]
+    if component == "tuv":
+        return (kx**2 - ky**2) / np.where(k > 0, 2 * k, np.inf)
     first, second = {
         "gx": (1j, x),
         "gy": (1j, y),
@@ -106,9 +108,16 @@ class Frame(Wavenumbers):
         """Return a field filled, levelled and extended, and the plane that was taken from it."""
         values = np.asarray(fill_gaps(self.grid[field], progress), dtype=float)
         plane = border_plane(values, self.spacing)
-        if self.edges == "none":
-            plane = Plane(plane.level)
-        return extend(values - plane.on(values.shape, self.spacing), self.edges), plane
+        # A plane in gz has known gradients. One in a gradient has not, so it must stay in.
+        if self.edges == "none" or field != "gz":
+            plane = Plane(
+                float(
+                    np.median(np.concatenate([values[[0, -1]].ravel(), values[:, [0, -1]].ravel()]))
+                )
+            )
+        # A gradient's slope at the border says little of what lies beyond.
+        edges = "ramp" if self.edges == "smooth" and field != "gz" else self.edges
+        return extend(values - plane.on(values.shape, self.spacing), edges), plane
 
     def transform(self, field: str, progress: Progress = silent) -> Spectrum:
         padded, plane = self.pad(field, progress)

@@ -79,10 +79,14 @@ class Grid(Lattice):
 
     height: float = 0.0
     """Of the sensor above the ground, in metres."""
+    elevation: Array | None = None
+    """Of each node above sea level, in metres; used only to reduce absolute gravity."""
 
     def __post_init__(self) -> None:
         self._check_fields(dimensions=2)
         self._check_plan()
+        if self.elevation is not None and np.shape(self.elevation) != self.shape:
+            raise GravstudioError("Give one elevation for each node.")
         if not 0 <= self.height < np.inf:
             raise GravstudioError(f"The sensor height must be 0 m or more, not {self.height}.")
 
@@ -93,6 +97,23 @@ class Grid(Lattice):
     def with_fields(self, fields: Mapping[str, Array]) -> Grid:
         """Return the same nodes holding other fields."""
         return replace(self, fields=fields)
+
+    def coarsened(self, factor: int) -> Grid:
+        """Average blocks of `factor` nodes a side, passing over gaps. A last part block is
+        dropped."""
+        down, across = (max(min(factor, count // 2), 1) for count in self.shape)
+        if down == across == 1:
+            return self
+        rows, columns = self.shape[0] // down, self.shape[1] // across
+        fields = {}
+        for name, values in self.fields.items():
+            blocks = values[: rows * down, : columns * across].reshape(rows, down, columns, across)
+            known = ~np.isnan(blocks)
+            counts = known.sum(axis=(1, 3))
+            fields[name] = blocks.sum(axis=(1, 3), where=known) / np.where(counts, counts, np.nan)
+        spacing = (self.spacing[0] * across, self.spacing[1] * down)
+        origin = (self.bounds[0] + spacing[0] / 2, self.bounds[2] + spacing[1] / 2)
+        return replace(self, origin=origin, spacing=spacing, fields=fields, elevation=None)
 
     def sample(self, field: str, easting: ArrayLike, northing: ArrayLike) -> Array:
         """Interpolate a field bilinearly; NaN outside the cells and beside gaps."""

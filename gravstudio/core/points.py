@@ -37,6 +37,7 @@ def as_stations(data: Grid | Stations) -> Stations:
         fields=fields,
         height=data.height,
         crs=data.crs,
+        elevation=None if data.elevation is None else data.elevation.ravel(),
     )
 
 
@@ -105,9 +106,7 @@ def readings_along(data: Grid | Stations, start: Point, end: Point) -> Profile:
     width = np.inf if aside.max(initial=0) < length / 10 else width
     kept = np.flatnonzero((aside <= width) & (np.abs(distance - length / 2) <= length * 0.505))
     kept = kept[np.argsort(distance[kept], kind="stable")]
+    near = data.taking(kept)
     return Profile(
-        distance=distance[kept],
-        fields={name: values[kept] for name, values in data.fields.items()},
-        height=np.broadcast_to(data.height, data.shape)[kept] if len(kept) else data.mean_height,
-        error=None if data.error is None else data.error[kept],
+        distance=distance[kept], fields=near.fields, height=near.height, error=near.error
     )

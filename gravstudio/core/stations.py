@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -33,9 +33,31 @@ class Readings(HasFields):
     error: Array | None = None
     """Standard deviation of each reading of the main field, in SI."""
 
+    elevation: Array | None = None
+    """Of the ground above sea level, in metres; used only to reduce gravity."""
+    time: Array | None = None
+    """Of each reading, in seconds from any one moment; used only to remove drift."""
+    station: Array | None = None
+    """A number that the readings of one station share."""
+
+    def taking(self, kept: Array) -> Self:
+        """The readings at some places, or where a mask is true."""
+        arrays = {
+            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        changes: dict[str, Any] = arrays | {
+            "fields": {name: each[kept] for name, each in self.fields.items()}
+        }
+        return replace(self, **changes)
+
     def _check_points(self, *coordinates: str) -> None:
         self._check_fields(dimensions=1)
-        for name in (*coordinates, *(() if self.error is None else ("error",))):
+        given = [
+            name
+            for name in ("error", "elevation", "time", "station")
+            if getattr(self, name) is not None
+        ]
+        for name in (*coordinates, *given):
             values = read_only(np.asarray(getattr(self, name), dtype=float))
             if values.shape != self.shape:
                 raise GravstudioError(f"Give one {name} for each of the {self.shape[0]} readings.")

@@ -13,7 +13,10 @@ Component = Literal["gx", "gy", "gz", "txx", "txy", "txz", "tyy", "tyz", "tzz"]
 COMPONENTS: tuple[Component, ...] = get_args(Component)
 VECTOR = COMPONENTS[:3]
 TENSOR = COMPONENTS[3:]
-FIELDS = (*COMPONENTS, "density")
+# Falcon gradiometers measure txy and tuv, which is (tyy - txx) / 2.
+Measured = Literal["gx", "gy", "gz", "txx", "txy", "txz", "tyy", "tyz", "tzz", "tuv"]
+MEASURED: tuple[str, ...] = get_args(Measured)
+FIELDS = (*MEASURED, "density")
 
 # The size of each unit in SI. The first of a quantity is the one that files are written in.
 UNITS: dict[str, dict[str, float]] = {
@@ -35,6 +38,11 @@ _SIZES = {unit: size for units in UNITS.values() for unit, size in units.items()
     "% of the data's": 0.01,
     "rad/km": 1e-3,
     "t": 1e3,
+    "Mt": 1e9,
+    "Gt": 1e12,
+    "km³": 1e9,
+    "E³": 1e-27,
+    "mm": 1e-3,
 }
 
 _OTHER_SPELLINGS = {
@@ -58,12 +66,13 @@ _OTHER_NAMES = {
     "gx": "ge",
     "gy": "gn",
     "gz": "gd",
-    "txx": "gxx gee",
-    "txy": "gxy gyx tyx gen gne",
-    "txz": "gxz gzx tzx gez ged",
-    "tyy": "gyy gnn",
-    "tyz": "gyz gzy tzy gnz gnd",
-    "tzz": "gzz gdd",
+    "txx": "gxx gee tee",
+    "txy": "gxy gyx tyx gen gne tne",
+    "txz": "gxz gzx tzx gez ged ted",
+    "tyy": "gyy gnn tnn",
+    "tyz": "gyz gzy tzy gnz gnd tnd",
+    "tzz": "gzz gdd tdd",
+    "tuv": "guv uv",
 }
 
 
@@ -102,7 +111,7 @@ def quantity_of(field: str) -> str:
     """Return the key of `UNITS` that a field is measured in."""
     if field not in FIELDS:
         raise GravstudioError(f"'{field}' is not a field. Use one of: {', '.join(FIELDS)}.")
-    return "gravity" if field in VECTOR else "gradient" if field in TENSOR else "density"
+    return "gravity" if field in VECTOR else "density" if field == "density" else "gradient"
 
 
 def file_unit(field: str) -> str:

@@ -248,6 +248,9 @@ class Matrix:
 
     rows: Sequence[Sequence[Plot | None]]
     linked: bool = False
+    stacked: bool = False
+    """Whether columns share their x and rows their y, so that only the outer axes are labelled."""
+    heights: Sequence[float] = ()
 
     def plots(self) -> Iterator[tuple[int, int, Plot]]:
         for i, row in enumerate(self.rows):
@@ -293,7 +296,7 @@ Chart = Plot | Matrix | Table | Solid
 class Page:
     """Charts laid out together, and what there is to say beside them."""
 
-    charts: Mapping[str, Chart]
+    charts: Mapping[str, Chart] = field(default_factory=dict)
     layout: Sequence[Sequence[str]] = ()
     """Rows of chart names; a name repeated spans cells. One column, if empty."""
     heights: Sequence[float] = ()
@@ -301,10 +304,25 @@ class Page:
     facts: Sequence[tuple[str, str]] = ()
     warnings: Sequence[str] = ()
     caption: str = ""
+    unit: str = ""
+    """Of the data, and so of the settings that are measured like them."""
+    waiting: str = ""
+    """Why the page needs Run: its result is missing, or out of date."""
     automatic: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict)
     """By record and name, the values chosen for settings that were left on Auto."""
     sliders: Mapping[Any, Mapping[str, Range]] = field(default_factory=dict)
     """By record and name, slider ranges that suit the data."""
+
+    def without_3d(self, reason: str) -> Page:
+        """The page's other charts, for a machine that cannot draw its 3D view."""
+        solids = [name for name, chart in self.charts.items() if isinstance(chart, Solid)]
+        if not solids:
+            return self
+        charts = {name: chart for name, chart in self.charts.items() if name not in solids}
+        warnings = [*self.warnings, f"There is no 3D view: {reason}."]
+        return replace(
+            self, charts=charts, layout=[list(charts)], widths=(), heights=(), warnings=warnings
+        )
 
     @property
     def mosaic(self) -> list[list[str]]:

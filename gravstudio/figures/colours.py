@@ -8,7 +8,7 @@ import numpy as np
 from gravstudio.core.fields import Array
 from gravstudio.project.shipped import package_folder
 
-DIVERGING, SEQUENTIAL, CYCLIC = "vik", "batlow", "romaO"
+DIVERGING, SEQUENTIAL, CYCLIC, LIGHT_TO_DARK = "vik", "batlow", "romaO", "davos_r"
 
 # Told apart by the colour-blind too. A series names one by number, or takes one of `_ROLES`.
 _SERIES = {
@@ -42,6 +42,7 @@ _ROLES = {
     "grid": ("#e6e9ed", "#30363d"),
     "paper": ("#ffffff", "#1b1f24"),
     "accent": ("#e0218a", "#ff5cb0"),
+    "contour": ("#222222", "#222222"),
     "outline": ("#111111", "#111111"),  # over a map, with a pale halo
 }
 Colour = int | str
@@ -57,7 +58,8 @@ def colour_of(colour: Colour, dark: bool = False) -> str:
 def colour_table(name: str) -> Array:
     """One of Crameri's colour maps as 255 rows of RGB bytes."""
     # Read as data, because importing cmcrameri would import matplotlib.
-    table = np.loadtxt(package_folder("cmcrameri") / "cmaps" / f"{name}.txt")
+    table = np.loadtxt(package_folder("cmcrameri") / "cmaps" / f"{name.removesuffix('_r')}.txt")
+    table = table[::-1] if name.endswith("_r") else table
     # Both ends of the diverging map are nearly black, and could not be told apart in shaded 3D.
     inset = 0.07 * len(table) * (name == DIVERGING)
     rows = np.linspace(inset, len(table) - 1 - inset, 255).round().astype(int)

@@ -12,10 +12,10 @@ from gravstudio.core.grid import Grid
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.tensor.compare import Misfit
-from gravstudio.core.units import TENSOR, quantity_of
-from gravstudio.figures.charts import Axis, Bars, Cells, Line, Plot, Points, Series
+from gravstudio.core.units import TENSOR, quantity_of, size_of
+from gravstudio.figures.charts import Axis, Bars, Cells, Line, Plot, Points, Series, Text
 from gravstudio.figures.colours import Scale
-from gravstudio.figures.ticks import quantity
+from gravstudio.figures.ticks import linear_ticks, quantity
 from gravstudio.io.contents import Data
 from gravstudio.project.document import Display
 
@@ -163,4 +163,40 @@ def histogram(misfit: Misfit, field: str, units: Units, label: str) -> Plot:
         y=Axis("Nodes"),
         title=f"{field}: RMS {quantity(misfit.rms, unit, 2)}",
         series=[Bars(misfit.bin_edges, misfit.counts, colour=0 if field in TENSOR else 2)],
+    )
+
+
+def with_contours(plot: Plot) -> Plot:
+    """A map with lines at the round values of its colour scale."""
+    if plot.cells is None or plot.scale is None:
+        return plot
+    from contourpy import contour_generator
+
+    step, size = max(plot.cells.values.shape) // 400 + 1, size_of(plot.scale.unit)
+    (x, y), values = plot.cells.centres(), plot.cells.values[::step, ::step]
+    if min(values.shape) < 2:
+        return plot
+    lines: Any = contour_generator(
+        x[::step], y[::step], np.ma.masked_invalid(values), line_type="Separate"
+    )
+    levels = linear_ticks(plot.scale.low / size, plot.scale.high / size, 12)
+    return plot.but(
+        series=[
+            joined(
+                [path for level in levels for path in lines.lines(level * size)],
+                colour="contour",
+                width=0.4,
+            ),
+            *plot.series,
+        ]
+    )
+
+
+def with_scale_bar(plot: Plot) -> Plot:
+    (left, right), (bottom, top) = plot.limits
+    length = list(linear_ticks(0, right - left, 6))[1]
+    x, y = left + 0.06 * (right - left), bottom + 0.06 * (top - bottom)
+    bar = Line(np.array([x, x + length]), np.array([y, y]), colour="outline", width=2)
+    return plot.but(
+        series=[*plot.series, bar, Text(x, y, quantity(length, plot.x.unit), "outline")]
     )

@@ -103,8 +103,10 @@ def _density(solid: Solid, size: Array, cuts: Array | None) -> tuple[list[Any], 
     if solid.style == "cloud":
         return [], nodes
     levels = [level for level in (low, high) if level is not None]
-    surface = nodes.contour(levels, method="flying_edges", compute_normals=True)
-    return [surface] if surface.n_points else [], None
+    groups = [levels, [levels[0] / 3]] if solid.style == "shells" else [levels]
+    surfaces = [nodes.contour(each, method="flying_edges", compute_normals=True) for each in groups]
+    surfaces[-1].field_data["opacity"] = [0.25 if len(groups) > 1 else 1.0]
+    return [surface for surface in surfaces if surface.n_points], None
 
 
 def _slice(values: Array, axis: int, index: int, step: Array, origin: Array) -> Any:
@@ -228,6 +230,7 @@ def _coloured(mesh: Any, table: Any, lit: bool) -> Any:
     mapper.SetColorModeToMapScalars()
     actor = pv.Actor(mapper)
     actor.prop.lighting, actor.prop.ambient, actor.prop.diffuse = lit, 0.42, 0.62
+    actor.prop.opacity = float(mesh.field_data.get("opacity", [1.0])[0])
     actor.prop.interpolation = "phong" if "Normals" in mesh.point_data else "flat"
     return actor
 

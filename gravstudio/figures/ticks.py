@@ -77,3 +77,23 @@ def fitting(low: float, high: float, log: bool, room: float, across: bool) -> di
 
 def span(low: float, high: float, unit: str, digits: int = 3) -> str:
     return f"{number(low / size_of(unit), digits)} to {quantity(high, unit, digits)}"
+
+
+def plus_minus(value: float, error: float, unit: str = "") -> str:
+    """A value to the precision of its error, but to no more than five digits."""
+    if not (math.isfinite(error) and error > 0 and value):
+        return quantity(value, unit)
+    digits = min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 1), 5)
+    if error < 1e-5 * abs(value):
+        return quantity(value, unit, digits)
+    return f"{number(value / size_of(unit), digits)} ± {quantity(error, unit, 2)}"
+
+
+def chance(probability: float) -> str:
+    if 0 < probability < 1e-6:
+        return "under 0.0001 %"
+    return quantity(probability, "%", 2)
+
+
+def mass_unit(mass: float) -> str:
+    return next((unit for unit in ("Gt", "Mt", "t") if abs(mass) >= 5 * size_of(unit)), "kg")

@@ -22,6 +22,7 @@ from gravstudio.io.atomic import replacing
 from gravstudio.io.options import ReadOptions
 from gravstudio.project.document import Project
 from gravstudio.project.examples import example
+from gravstudio.project.results import Results
 
 
 def application() -> QApplication:
@@ -36,22 +37,22 @@ def application() -> QApplication:
 
 def dispose(window: Window) -> None:
     """Destroy a window now. Left to the interpreter's exit, pyqtgraph's views would crash it."""
-    window.close()
+    window.close_now()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
-def run(file: Path | None, options: ReadOptions) -> int:
+def run(files: list[Path], options: ReadOptions) -> int:
     if reason := why_no_window():
         raise GravstudioError(reason)
     app = application()
-    project = Project() if file else Project().added(example("model-2"))
+    project = Project() if files else Project().added(example("model-2"))
     window = Window(project, QSettings("gravstudio", "gravstudio"))
     sys.excepthook = lambda kind, error, trace: crash.report(error, window)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
-    if file:
-        window.files.open([file], options)
+    window.files.open(files, options)
+    window.saving.offer_recovery()
     code = app.exec()
     sys.excepthook = sys.__excepthook__
     dispose(window)
@@ -59,7 +60,13 @@ def run(file: Path | None, options: ReadOptions) -> int:
 
 
 def screenshot(
-    project: Project, panel: str, page: str, theme: str, size: tuple[int, int], output: Path
+    project: Project,
+    results: Results,
+    panel: str,
+    page: str,
+    theme: str,
+    size: tuple[int, int],
+    output: Path,
 ) -> None:
     titles = {title.lower(): title for title in pages_of(panel)}
     if page and page.lower() not in titles:
@@ -76,11 +83,16 @@ def screenshot(
         preferences.setValue("theme", theme)
         window = Window(project, preferences, panel)
         try:
+            window.workspace.load(project, results)
+            window.saving.autosaver.setInterval(2**30)
             window.resize(*size)
             window.show()
             _wait(window)
-            if window.panel.error:
-                raise GravstudioError(str(window.panel.error))
+            if window.panel.view.page and window.panel.view.page.waiting:
+                window.panel.run()
+                _wait(window)
+            if problem := window.panel.error or window.panel.refusal.text():
+                raise GravstudioError(str(problem))
             with replacing(output) as temporary:
                 if not window.grab().save(str(temporary)):
                     raise GravstudioError(f"Cannot write {output.name}. End its name in .png.")

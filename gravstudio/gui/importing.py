@@ -1,12 +1,24 @@
 """The import step: a preview of a file, and the guesses about it to confirm or correct."""
 
+import re
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QHBoxLayout,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from gravstudio.core.errors import Cancelled, GravstudioError
+from gravstudio.core.prepare.steps import Reduce, Ties
 from gravstudio.core.progress import Progress
 from gravstudio.core.units import UNITS, quantity_of
 from gravstudio.figures.charts import Page
@@ -19,13 +31,20 @@ from gravstudio.gui.widgets.labels import Label, Notice
 from gravstudio.gui.widgets.page import PageView, Prepared
 from gravstudio.gui.widgets.sidebar import Facts
 from gravstudio.gui.workspace import Workspace
+from gravstudio.io.columns import field_of
 from gravstudio.io.contents import Contents, Table
 from gravstudio.io.interpret import Imported, interpret
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.registry import load
+from gravstudio.io.plausibility import ABSOLUTE
+from gravstudio.io.registry import load_all
 from gravstudio.project.document import Dataset
 
 _CHANNEL = "import"
+
+
+def _without_flags(text: str) -> str:
+    """Messages name the command line's flag for each remedy; here the form has it."""
+    return re.sub(r" \(--[^)]*\)", "", text)
 
 
 @dataclass(frozen=True)
@@ -40,14 +59,32 @@ class ImportDialog(QDialog):
     """Adds the dataset to the project when it is accepted, and changes nothing otherwise."""
 
     def __init__(
-        self, workspace: Workspace, path: Path, options: ReadOptions, parent: QWidget
+        self, workspace: Workspace, paths: list[Path], options: ReadOptions, parent: QWidget
     ) -> None:
         super().__init__(parent)
-        self.setWindowTitle(f"Open {path.name}".replace("[*]", "[*][*]"))
-        self.resize(940, 560)
-        self.path, self.options, self._workspace = path, options, workspace
+        self.setWindowTitle(
+            f"Open {', '.join(path.name for path in paths)}".replace("[*]", "[*][*]")
+        )
+        self.resize(1000, 640)
+        if (
+            len(paths) == 1
+            and options.field is None
+            and (named := field_of(paths[0].stem)) not in (None, "gz", "density")
+            and paths[0].suffix.lower() in (".ers", ".grd", ".asc", ".gxf", "")
+        ):
+            options = options.replace(field=named)  # such formats can say it only in their name
+        self.paths, self.options, self._workspace = paths, options, workspace
+        self.reduce = QCheckBox("Reduce it to a Bouguer anomaly")
+        self.reduce.setToolTip(
+            "Normal gravity, free air and a slab; the Survey panel has the settings"
+        )
+        self.reduce.setChecked(True)
+        self.browse = QPushButton("Choose the companion file…", autoDefault=False)
+        self.browse.setToolTip("The stations' positions, or the other half of a UBC model")
+        self.browse.clicked.connect(self._choose_companion)
         self.imported: Imported | None = None
         self._contents: Contents | None = None
+        self._fault = ""
         self.preview, self.facts = PageView(), Facts()
         self.cover = Cover(self.preview)
         self.form = Form(ReadOptions, self._change)
@@ -65,6 +102,8 @@ class ImportDialog(QDialog):
         for widget in (
             Label("Check the field, its unit and the sensor's height."),
             self.form,
+            self.browse,
+            self.reduce,
             self.error,
             self.notes,
             self.facts,
@@ -83,20 +122,26 @@ class ImportDialog(QDialog):
         if name == "field" and value and unit and unit not in UNITS[quantity_of(value)]:
             changes["unit"] = None
         self.options = self.options.replace(**changes)
-        if name == "decimal":
+        if name in ("decimal", "companion", "layout", "cell", "first_row"):
             self._contents = None
         self._read()
 
+    def _choose_companion(self) -> None:
+        if name := QFileDialog.getOpenFileName(
+            self, "The companion file", str(self.paths[0].parent)
+        )[0]:
+            self._change("companion", name)
+
     def _read(self) -> None:
-        path, options, known, display = (
-            self.path,
+        paths, options, known, display = (
+            self.paths,
             self.options,
             self._contents,
             self._workspace.project.display,
         )
 
         def work(progress: Progress) -> _Attempt:
-            contents = known or load(path, options, progress)
+            contents = known or load_all(paths, options, progress)
             try:
                 imported = interpret(contents, options)
             except GravstudioError as error:
@@ -118,13 +163,14 @@ class ImportDialog(QDialog):
             self.cover.say("Reading…")
         self._show_form()
         self._workspace.jobs.submit(
-            _CHANNEL, Job(f"Reading {path.name}", work, self._done, self._failed)
+            _CHANNEL, Job(f"Reading {paths[0].name}", work, self._done, self._failed)
         )
 
     def _done(self, attempt: _Attempt) -> None:
         self._contents, self.imported = attempt.contents, attempt.imported
-        self.error.say(attempt.error)
-        self.notes.say(" ".join(attempt.imported.notes) if attempt.imported else "")
+        self.error.say(_without_flags(attempt.error))
+        self._fault = attempt.error
+        self.notes.say(_without_flags(" ".join(attempt.imported.notes)) if attempt.imported else "")
         self.facts.show_facts(attempt.preview.page.facts if attempt.preview else ())
         self.open_button.setEnabled(attempt.imported is not None)
         if attempt.preview:
@@ -139,20 +185,36 @@ class ImportDialog(QDialog):
         if isinstance(error, Cancelled):
             return self.reject()
         self.imported = None
-        self.error.say(str(error))
+        self.error.say(_without_flags(str(error)))
+        self._fault = str(error)
         self.cover.say("Nothing was opened, and your work is as it was.")
         self._show_form()
 
     def _show_form(self) -> None:
         contents, options = self._contents, self.options
-        names = ["decimal"] if options.decimal or "--decimal" in self.error.text() else []
+        said = " ".join([self._fault, *(self.imported.notes if self.imported else ())])
+        # What few files need is offered when a message asks for it.
+        names = [
+            name
+            for name in ("decimal", "companion", "suffix")
+            if getattr(options, name) or f"--{name}" in said
+        ]
+        names += ["companion"] * (getattr(contents, "time", None) is not None)
+        self.browse.setVisible("companion" in names)
+        self.reduce.setVisible(ABSOLUTE in said)
         variables = tuple(contents.variables) if contents else ()
         if contents:
             names += ["field", "unit", "height", "coordinates", *["value"] * (len(variables) > 1)]
-            names += ["x", "y", "error"] * isinstance(contents, Table)
+            names += ["x", "y", "error", "elevation"] * isinstance(contents, Table) + ["crs"]
+            names += ["axes"] * bool(self.imported and set(self.imported.data.fields) != {"gz"})
+            names += (
+                ["cell", "first_row", "layout"]
+                if getattr(contents, "bare", False)
+                else ["layout"] * ("1" in variables)
+            )
         quantities = [quantity_of(options.field)] if options.field else ["gravity", "gradient"]
         choices = dict.fromkeys(("x", "value"), variables) | dict.fromkeys(
-            ("y", "error"), ("none", *variables)
+            ("y", "error", "elevation"), ("none", *variables)
         )
         choices["unit"] = tuple(unit for quantity in quantities for unit in UNITS[quantity])
         self.form.show_settings(
@@ -165,5 +227,26 @@ class ImportDialog(QDialog):
     def done(self, result: int) -> None:
         self._workspace.jobs.drop(_CHANNEL)
         if result == QDialog.DialogCode.Accepted and self.imported:
-            self._workspace.add(Dataset(self.path.stem, self.imported.data, self.imported.notes))
+            data, files = self.imported.data, tuple(str(path.absolute()) for path in self.paths)
+            name = (
+                "".join(
+                    each[0]
+                    for each in takewhile(
+                        lambda letters: len(set(letters)) == 1,
+                        zip(*(path.stem for path in self.paths), strict=False),
+                    )
+                ).strip("_- ")
+                or self.paths[0].stem
+            )
+            dataset = Dataset(name, data, self.imported.notes, files=files).with_settings(
+                self.options
+            )
+            if ABSOLUTE in self.imported.notes and self.reduce.isChecked():
+                known = getattr(data, "elevation", None) is not None
+                dataset = dataset.with_settings(Reduce(elevation=None if known else 0))
+            self._workspace.add(
+                dataset.with_settings(Ties())
+                if getattr(data, "time", None) is not None
+                else dataset
+            )
         super().done(result)

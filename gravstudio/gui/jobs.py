@@ -94,7 +94,8 @@ class Jobs(QObject):
     def close(self) -> None:
         self._closed = True
         for channel in self.running:
-            self.drop(channel)
+            if not channel.startswith("write"):  # a file that was asked for is finished
+                self.drop(channel)
         for job in self.running.values():
             if job.thread:
                 job.thread.join()

@@ -1,18 +1,20 @@
 """What every panel does: ask for its page off the GUI thread, and draw the answer."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtGui import QFontMetrics, QHideEvent, QShowEvent
+from PySide6.QtWidgets import QApplication, QSplitter, QTabBar, QVBoxLayout, QWidget
 
 from gravstudio.core.errors import Cancelled, GravstudioError
-from gravstudio.core.progress import Progress
+from gravstudio.core.progress import Progress, part
 from gravstudio.core.settings import Settings
 from gravstudio.figures.charts import Handle, Page
-from gravstudio.figures.pages import pages_of, view_of
+from gravstudio.figures.pages import EXAMPLES, pages_of, view_of
+from gravstudio.gui.display import why_no_3d
 from gravstudio.gui.guard import guarded
 from gravstudio.gui.jobs import Job
 from gravstudio.gui.widgets.cover import Cover
@@ -22,7 +24,7 @@ from gravstudio.gui.widgets.sidebar import Command, Section, SideBar
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.document import Dataset
 from gravstudio.project.shipped import resource
-from gravstudio.project.study import Study
+from gravstudio.project.study import Costly, NeedsGridding, Study
 
 _VEIL_AFTER = 300  # ms that an outdated page may stand before it is veiled
 
@@ -31,7 +33,6 @@ class Panel(QWidget):
     """A subclass names its pages' module, lists its controls, and answers drags and clicks."""
 
     NAME: ClassVar[str]
-    EXAMPLE: ClassVar[str] = "model-2"
 
     drawn = Signal()
 
@@ -42,6 +43,9 @@ class Panel(QWidget):
         self.error: Exception | None = None
         self._asked: Any = None
         self._answered: Any = None
+        self._was_running = False
+        self._throttle = QTimer(self, singleShot=True, interval=400)
+        self._throttle.timeout.connect(self.refresh)
         self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER)
         self._veil.timeout.connect(self._show_working)
 
@@ -54,8 +58,10 @@ class Panel(QWidget):
         self.view = PageView()
         self.cover = Cover(self.view)
         self.refusal = Notice(error=True)
+        self.outdated = Notice()
         self.caption = Label(muted=True)
         self.caption.setContentsMargins(8, 2, 8, 2)
+        self.view.menu_wanted.connect(self.workspace.chart_menu_wanted)
         self.side = SideBar(
             self._change, resource("help", f"{self.NAME}.md").read_text(encoding="utf-8")
         )
@@ -64,6 +70,7 @@ class Panel(QWidget):
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
         self.column.addWidget(self.refusal)
+        self.column.addWidget(self.outdated)
         self.column.addWidget(self.view, 1)
         self.column.addWidget(self.tabs)
         self.column.addWidget(self.caption)
@@ -73,7 +80,7 @@ class Panel(QWidget):
         self.splitter.addWidget(self.side)
         self.splitter.setCollapsible(0, False)
         self.splitter.setStretchFactor(0, 1)
-        self.splitter.setSizes([600, self.fontMetrics().horizontalAdvance("0") * 41])
+        self.fit_side()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.splitter)
@@ -82,6 +89,13 @@ class Panel(QWidget):
         for name in ("moved", "clicked", "double_clicked", "row_chosen"):
             getattr(self.view, name).connect(partial(self.attempt, getattr(self, name)))
         workspace.changed.connect(self.refresh)
+        workspace.kept.connect(self._follow_run)
+        workspace.jobs.changed.connect(self._follow_jobs)
+
+    def fit_side(self) -> None:
+        """Give the side bar the width that its forms need in the present type."""
+        width = QFontMetrics(QApplication.font()).horizontalAdvance("0") * 41
+        self.splitter.setSizes([max(self.width() - width, 300), width])
 
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
         """The controls that a page has."""
@@ -99,8 +113,68 @@ class Panel(QWidget):
     def row_chosen(self, table: str, row: int) -> None:
         """A row of a table was clicked."""
 
+    def costly(self, dataset: Dataset, page: str) -> Sequence[Costly]:
+        """What Run computes for a page."""
+        return ()
+
+    @property
+    def running(self) -> bool:
+        return self._run_channel in self.workspace.jobs.running
+
+    @property
+    def _run_channel(self) -> str:
+        return f"{self.NAME} run"
+
+    def run_command(self) -> Command:
+        if self.running:
+            return Command(
+                "Stop",
+                "Stop, and keep what there is so far.",
+                partial(self.workspace.jobs.cancel, self._run_channel),
+            )
+        return Command("Run", "Compute this page's result (F5).", self.run)
+
+    def run(self) -> None:
+        workspace, dataset = self.workspace, self.workspace.dataset
+        if dataset is None or not (methods := self.costly(dataset, self.page_title)):
+            return
+
+        def work(progress: Progress) -> None:
+            study = Study(dataset, workspace.results, eager=False)
+            # What is already up to date is run again only when there is nothing else to do.
+            due = [
+                each
+                for each in methods
+                if not getattr(study.kept(each)[0], "finished", True) or not study.kept(each)[1]
+            ] or methods
+            for done, method in enumerate(due):
+                stage = part(progress, done / len(due), (done + 1) / len(due))
+                replace(study, progress=stage).run(method, workspace.kept.emit)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, Cancelled):
+                self.refusal.say(str(error))
+
+        self.refusal.say("")
+        workspace.jobs.submit(
+            self._run_channel,
+            Job(methods[0].label, work, lambda _: None, failed, keeps_partial=True),
+        )
+
+    def _follow_run(self) -> None:
+        # Drawing every stage of a quick run would only slow it down.
+        if not self._throttle.isActive():
+            self._throttle.start()
+
+    def _follow_jobs(self) -> None:
+        if self.running != self._was_running:
+            self._was_running = self.running
+            self._throttle.stop()
+            self.refresh()
+
     def builder(self, page: str) -> Callable[[Study], Page]:
-        return self.pages[page]
+        build, reason = self.pages[page], why_no_3d()
+        return (lambda study: build(study).without_3d(reason)) if reason else build
 
     @property
     def page_title(self) -> str:
@@ -131,8 +205,9 @@ class Panel(QWidget):
             return
         inputs, dataset = self._inputs(), self.workspace.dataset
         if inputs != self._asked:
+            if self._asked is None or inputs[0] != self._asked[0]:
+                self.refusal.say("")
             self._asked = inputs
-            self.refusal.say("")
             if dataset is None:
                 self.workspace.jobs.drop(self.NAME)
                 self._failed(inputs, GravstudioError("There are no data yet."))
@@ -147,14 +222,17 @@ class Panel(QWidget):
         self.side.show_sections(sections, dataset, self.view.page)
 
     def _inputs(self) -> tuple[Any, ...]:
-        return self.workspace.dataset, self.workspace.project.display
+        workspace = self.workspace
+        return workspace.dataset, workspace.project.display, workspace.results.runs, self.running
 
     def _request(self, inputs: tuple[Any, ...], dataset: Dataset) -> None:
         workspace, build = self.workspace, self.builder(self.page_title)
         display = workspace.project.display
 
         def work(progress: Progress) -> Prepared:
-            return Prepared.of(build(Study(dataset, workspace.results, display, progress)))
+            return Prepared.of(
+                build(Study(dataset, workspace.results, display, progress, eager=False))
+            )
 
         label = f"{self.NAME.capitalize()}: {self.page_title}"
         workspace.jobs.submit(
@@ -163,7 +241,7 @@ class Panel(QWidget):
         )
         if self.view.page is None or self._subject(self._answered) != self._subject(inputs):
             self._veil.start(60 if self.view.page else 0)
-        elif not self._veil.isActive():
+        elif not self._veil.isActive() and inputs[:2] != self._answered[:2]:
             self._veil.start(_VEIL_AFTER)
 
     def _subject(self, inputs: tuple[Any, ...] | None) -> Any:
@@ -175,10 +253,17 @@ class Panel(QWidget):
             return
         self._answered, self.error = inputs, None
         self.view.show_page(prepared, self.settled)
-        self.cover.hide()
-        self._veil.stop() if self.settled else self._veil.start(_VEIL_AFTER)
+        page = prepared.page
+        self.outdated.say(page.waiting if page.charts and not self.running else "")
+        if page.charts:
+            self.cover.hide()
+        elif self.running:
+            self.cover.say("Running…")
+        else:
+            self.cover.say(page.waiting, self.run_command())
+        self._veil.stop() if inputs[:2] == self._asked[:2] else self._veil.start(_VEIL_AFTER)
         self.caption.setText(prepared.page.caption)
-        self.side.show_results(prepared.page, current=True)
+        self.side.show_results(page, current=not page.waiting)
         self.show_controls()
         self.drawn.emit()
 
@@ -188,6 +273,7 @@ class Panel(QWidget):
             self.view.clear()
             self.caption.setText("")
         self._answered, self.error = inputs, error
+        self.outdated.say("")
         self.side.show_results(self.view.page, current=False)
         if isinstance(error, Cancelled):
             again = Command("Update", "Compute it again.", self._retry)
@@ -197,10 +283,24 @@ class Panel(QWidget):
             example = Command(
                 "Load an example",
                 "Add a simulated survey.",
-                partial(self.workspace.add_example, self.EXAMPLE),
+                partial(self.workspace.add_example, EXAMPLES[self.NAME]),
+            )
+            gridding = Command(
+                "Grid the stations",
+                "Add the step that grids them; the Survey panel has its settings.",
+                self.workspace.grid_stations,
             )
             undo = Command("Undo", "Take back the last change.", self.workspace.undo)
-            self.cover.say(str(error), *([undo] if self.view.page else [opening, example]))
+            self.cover.say(
+                str(error),
+                *(
+                    [undo]
+                    if self.view.page
+                    else [gridding]
+                    if isinstance(error, NeedsGridding)
+                    else [opening, example]
+                ),
+            )
         self.drawn.emit()
 
     def _retry(self) -> None:

@@ -7,6 +7,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from gravstudio.core.clutter.generator import Patch
+from gravstudio.core.clutter.model import ClutterModel, Sensor
+from gravstudio.core.forward.scene import Scene
 from gravstudio.core.settings import Settings, parameters
 from gravstudio.gui.jobs import Jobs
 from gravstudio.project.document import Dataset, Project
@@ -21,6 +24,9 @@ class Workspace(QObject):
     changed = Signal()
     hovered = Signal(str)
     open_wanted = Signal()
+    chart_menu_wanted = Signal(str)
+    kept = Signal()
+    """A costly result has grown or ended. It may be emitted from any thread."""
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -42,6 +48,7 @@ class Workspace(QObject):
             self._gesture += 1
         self._last_edit = time.monotonic()
         self.history.edit(label, project, gesture and (gesture, self._gesture))
+        self.results.forget_all_but(self.history.dataset_ids())
         self.changed.emit()
 
     def update(self, label: str, dataset: Dataset, gesture: Hashable | None = None) -> None:
@@ -72,6 +79,42 @@ class Workspace(QObject):
 
     def add_example(self, name: str) -> None:
         self.add(example(name))
+
+    def add_clutter(self) -> None:
+        """Lay the Clutter panel's model under the selected scene, or under a new one."""
+        if (dataset := self.dataset) is None:
+            return
+        model, sensor, patch = dataset.get(ClutterModel), dataset.get(Sensor), dataset.get(Patch)
+        if dataset.scene:
+            self.change(
+                Scene,
+                "adding clutter",
+                clutter=model,
+                height=dataset.scene.height or (0 if model.cover else sensor.height),
+            )
+        else:
+            side = (min(patch.size, 2048) - 1) * patch.spacing
+            scene = Scene(
+                width=side,
+                length=side,
+                spacing=patch.spacing,
+                height=sensor.height,
+                seed=patch.seed,
+                clutter=model,
+            )
+            self.add(Dataset("Random ground", scene).with_settings(model))
+
+    def grid_stations(self) -> None:
+        if self.dataset:
+            self.update("gridding", self.dataset.gridded())
+
+    def load(self, project: Project, results: Results) -> None:
+        """Put another project in this one's place."""
+        for channel in self.jobs.running:
+            if not channel.startswith("write"):
+                self.jobs.drop(channel)
+        self.history, self.results = History(project), results
+        self.changed.emit()
 
     def undo(self) -> None:
         self._last_edit = 0.0

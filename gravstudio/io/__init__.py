@@ -1,7 +1,21 @@
 """Reading and writing files."""
 
-from gravstudio.io.interpret import read
-from gravstudio.io.options import ReadOptions
-from gravstudio.io.registry import write
+from typing import TYPE_CHECKING
 
-__all__ = ["ReadOptions", "read", "write"]
+from gravstudio._lazy import exports
+
+if TYPE_CHECKING:
+    from gravstudio.io.interpret import read as read
+    from gravstudio.io.options import ReadOptions as ReadOptions
+    from gravstudio.io.registry import write as write
+    from gravstudio.io.samples import write_samples as write_samples
+
+__all__, __getattr__ = exports(
+    __name__,
+    {
+        "interpret": "read",
+        "options": "ReadOptions",
+        "registry": "write",
+        "samples": "write_samples",
+    },
+)

@@ -21,8 +21,10 @@ _WORDS = {
     "distance": "distance dist chainage offset position pos along",
     "anomaly": "cba bouguer anomaly disturbance residual value values",
     "gravity": "gravity grav gradient g",
-    "other": "id index fid fiducial line station stn point no date time height elevation elev "
-    "altitude alt upward h depth topo topography dem dtm",
+    "clearance": "clearance agl sensorheight radalt",
+    "elevation": "elevation elev topo topography dem dtm",
+    "other": "id index fid fiducial line flight station stn point no date time height altitude alt "
+    "upward h depth",
 }
 _ROLES = {role: set(words.split()) for role, words in _WORDS.items()}
 
@@ -49,7 +51,23 @@ def _bare(name: str) -> str:
 
 
 def field_of(name: str) -> str | None:
-    return units.find_field(_bare(name))
+    """The field that a name stands for, alone or as one word of it, as in "Tzz_FA_267"."""
+    if field := units.find_field(_bare(name)):
+        return field
+    words = re.findall(r"[^\W_]+", name)
+    if any(word.lower() in _ROLES["error"] for word in words):
+        return None
+    return next(
+        filter(
+            None,
+            (
+                units.find_field(word)
+                for word in words
+                if word.lower() not in ("density", "ted", "ten", "tee", "gen")
+            ),
+        ),
+        None,
+    )
 
 
 def role_of(name: str) -> str | None:
@@ -89,6 +107,23 @@ def choose_values(
     elif options.field in named:
         name = named[options.field]
     elif named and options.field is None:
+        # Contractors deliver one component in several forms, and no guess among them is safe.
+        for field in named:
+            if len(rivals := [name for name in free if field_of(name) == field]) > 1:
+                suffix = options.suffix.casefold()
+                if (
+                    len(
+                        fitting := [
+                            name for name in rivals if suffix and name.casefold().endswith(suffix)
+                        ]
+                    )
+                    != 1
+                ):
+                    raise GravstudioError(
+                        f"Several columns hold {field}: {', '.join(rivals)}. Choose one "
+                        "(--value), or give the ending that the wanted ones share (--suffix)."
+                    )
+                named[field] = fitting[0]
         return named
     elif len(named) == 1:
         (name,) = named.values()
@@ -125,6 +160,8 @@ class Columns:
     x: str
     y: str | None
     error: str | None
+    elevation: str | None
+    height: str | None
     values: dict[str, str]
     in_degrees: bool
 
@@ -154,7 +191,7 @@ def choose_columns(variables: Mapping[str, Variable], options: ReadOptions) -> C
             for name in variables
             if name not in (x, y, value, error)
             and not _is_row_number(name, variables)
-            and (role_of(name) != "other" or len(variables) == 2)
+            and (role_of(name) not in ("other", "elevation", "clearance") or len(variables) == 2)
         ]
         if x is None and spare:
             x = spare.pop(0)
@@ -172,7 +209,20 @@ def choose_columns(variables: Mapping[str, Variable], options: ReadOptions) -> C
         if variables[name].fault:
             raise GravstudioError(f"In column '{name}', {variables[name].fault}.")
     in_degrees = role_of(x) == "longitude" or "deg" in (variables[x].unit or "").lower()
-    return Columns(x, y, error, values, in_degrees and y is not None)
+    upright = [
+        name
+        for name in variables
+        if name not in used
+        and re.fullmatch(r"(?i)z(wgs.*)?|h|height|alt(itude)?|upward", _bare(name))
+    ]
+    elevation = (
+        asked(options.elevation)
+        if options.elevation
+        else having("elevation") or next(iter(upright), None)
+    )
+    return Columns(
+        x, y, error, elevation, having("clearance"), values, in_degrees and y is not None
+    )
 
 
 def _is_row_number(name: str, variables: Mapping[str, Variable]) -> bool:

@@ -1,7 +1,8 @@
 """What a file holds, as read: before anyone has said which field and unit it is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from gravstudio.core.stations import Stations
 from gravstudio.core.volume import Volume
 
 Data = Grid | Stations | Profile | Volume
+
+PICTURE = "It is a colour picture, not a grid of values. Ask for the grid that it was drawn from."
 
 MOST_NODES = 100_000_000
 MOST_ROWS = 20_000_000
@@ -50,11 +53,46 @@ class Raster(Contents):
     depth: Array | None = None
     axis_unit: str | None = None
     """A unit of length, or "degrees", if the file says."""
+    transform: tuple[float, ...] | None = None
+    """For a turned grid, in place of the axes: node [i, j] is at (a j + b i + c, d j + e i + f)."""
+    faces: bool = False
+    """Whether the axes give the faces of cells, not their centres."""
+    bare: bool = False
+    """Whether the axes are made up, for a matrix that has none."""
+
+    @classmethod
+    def turned(
+        cls,
+        origin: Sequence[float],
+        spacing: Sequence[float],
+        degrees: float,
+        shape: Sequence[int],
+        **parts: Any,
+    ) -> "Raster":
+        """A grid that is turned anticlockwise about its first node, or is not."""
+        if (
+            not np.isfinite([*origin, *spacing, degrees]).all()
+            or max(map(abs, (*origin, *spacing))) > 1e12
+        ):
+            raise GravstudioError("Its origin, spacing or rotation is damaged.")
+        (dx, dy), cos, sin = spacing, np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        transform = (
+            (dx * cos, -dy * sin, origin[0], dx * sin, dy * cos, origin[1]) if degrees else None
+        )
+        return cls(
+            x=origin[0] + dx * np.arange(shape[1]),
+            y=origin[1] + dy * np.arange(shape[0]),
+            transform=transform,
+            **parts,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Contents):
     """Columns of equal length. Without a header they are named "1", "2" and so on."""
+
+    time: Array | None = None
+    station: Array | None = None
 
 
 def check_size(*counts: int, variables: int = 1) -> None:

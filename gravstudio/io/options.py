@@ -3,8 +3,9 @@
 from typing import Annotated, Literal
 
 from gravstudio.core.settings import About, Settings
-from gravstudio.core.units import Component
+from gravstudio.core.units import Measured
 
+AXES = {"end": "East, north, down", "ned": "North, east, down", "enu": "East, north, up"}
 _COLUMN = "A table's column, by name or by number from 1."
 
 
@@ -12,7 +13,7 @@ class ReadOptions(Settings):
     """How to take a file. What is left as None comes from the file, or is assumed and said."""
 
     field: Annotated[
-        Component | None, About("Field", "Which field the values are; gz unless the file says.")
+        Measured | None, About("Field", "Which field the values are; gz unless the file says.")
     ] = None
     unit: Annotated[
         str | None,
@@ -30,6 +31,40 @@ class ReadOptions(Settings):
     ] = None
     error: Annotated[
         str | None, About("Errors", f"{_COLUMN} Standard deviations, in the values' unit.")
+    ] = None
+    suffix: Annotated[
+        str, About("Names end in", "Picks among several columns for each component.")
+    ] = ""
+    elevation: Annotated[
+        str | None, About("Elevations", f"{_COLUMN} Above sea level, for reducing gravity.")
+    ] = None
+    axes: Annotated[
+        Literal["end", "ned", "enu"] | None,
+        About("Axes", "What x, y and z are in the components' names.", names=AXES),
+    ] = None
+    crs: Annotated[
+        str,
+        About(
+            "CRS", "The coordinates' system, such as EPSG:32610, if the file's is missing or wrong."
+        ),
+    ] = ""
+    companion: Annotated[
+        str,
+        About(
+            "Companion file",
+            "The stations' positions for a gravimeter dump; or a UBC "
+            "model's mesh, or a mesh's model.",
+        ),
+    ] = ""
+    layout: Annotated[
+        Literal["table", "matrix"] | None,
+        About(
+            "Layout", "Whether numbers without a header are columns, or a bare matrix of values."
+        ),
+    ] = None
+    cell: Annotated[float | None, About("Cell size", "Of a bare matrix.", "m", (1e-3, 1e7))] = None
+    first_row: Annotated[
+        Literal["north", "south"] | None, About("First row", "Of a bare matrix.")
     ] = None
     coordinates: Annotated[
         Literal["m", "km", "ft", "degrees"] | None,

@@ -1,6 +1,7 @@
 """Putting values where they belong: ascending, even axes in metres."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array, even_axis, is_even
 from gravstudio.core.grid import Grid
 from gravstudio.core.prepare.projection import Projection
-from gravstudio.core.prepare.resample import evened
+from gravstudio.core.prepare.resample import evened, north_up
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.units import UNITS, size_of
@@ -57,7 +58,9 @@ class Place:
         spacing = np.sqrt(np.ptp(x) * np.ptp(y) / count)
         if self.crs and spacing < 1:  # no projection puts a real survey so near its origin
             return True
-        return spacing < 0.1 and np.hypot(x.mean(), y.mean()) > 2 * max(np.ptp(x), np.ptp(y), 2)
+        # A line with a few dozen stations a metre apart has a tiny area for each, too.
+        spacing = max(spacing, max(np.ptp(x), np.ptp(y)) / count)
+        return spacing <= 0.1 and np.hypot(x.mean(), y.mean()) > 2 * max(np.ptp(x), np.ptp(y), 2)
 
     def in_metres(self, notes: list[str]) -> "Place":
         size = size_of(self.unit or "m")
@@ -108,7 +111,15 @@ def grid(place: Place, fields: dict[str, Array], height: float, notes: list[str]
             notes.append(f"The nodes are unevenly spaced towards the {name}, and were resampled.")
         axes.append(even_axis(nodes, name))
     origin, spacing = zip(*axes, strict=True)
-    result = Grid(origin=origin, spacing=spacing, fields=fields, height=height, crs=place.crs)
+    measured = {name: values for name, values in fields.items() if name != "elevation"}
+    result = Grid(
+        origin=origin,
+        spacing=spacing,
+        fields=measured,
+        elevation=fields.get("elevation"),
+        height=height,
+        crs=place.crs,
+    )
     if place.unit == "degrees":
         projection = Projection(result.easting, result.northing, place.crs)
         result = projection.grid(result)
@@ -116,7 +127,23 @@ def grid(place: Place, fields: dict[str, Array], height: float, notes: list[str]
     return result
 
 
-def volume(place: Place, depth: Array, fields: dict[str, Array]) -> Volume:
+def upright(
+    fields: dict[str, Array], transform: tuple[float, ...], notes: list[str]
+) -> tuple[Array, Array, dict[str, Array]]:
+    results = {name: north_up(values, transform) for name, values in fields.items()}
+    notes.append(
+        "The grid is turned by "
+        f"{np.degrees(np.arctan2(transform[3], transform[0])):.4g}°, "
+        "and was resampled with north up."
+    )
+    x, y, _ = next(iter(results.values()))
+    return x, y, {name: values for name, (_, _, values) in results.items()}
+
+
+def volume(
+    place: Place, depth: Array, fields: dict[str, Array], faces: bool, notes: list[str]
+) -> Volume:
+    """`faces` says that the coordinates are those of the cells' faces, which may be uneven."""
     if place.unit == "degrees":
         raise GravstudioError("A volume must have its coordinates in metres, not degrees.")
     place = place.in_metres([])
@@ -126,6 +153,16 @@ def volume(place: Place, depth: Array, fields: dict[str, Array]) -> Volume:
         (1, place.y, "northing"),
         (0, depth, "depth"),
     ):
+        if faces:
+            count = min(round(np.ptp(nodes) / np.diff(nodes).min()), max(2 * len(nodes), 100))
+            if count >= len(nodes):
+                notes.append(f"Its uneven cells were resampled to {count} in {name}.")
+            centres = nodes[0] + np.ptp(nodes) * (np.arange(count) + 0.5) / count
+            fields = {
+                field: values.take(np.searchsorted(nodes, centres) - 1, axis)
+                for field, values in fields.items()
+            }
+            nodes = centres
         nodes, fields = _ascending(nodes, fields, axis)
         axes.append(even_axis(nodes, name))
     (west, dx), (south, dy), (first, thickness) = axes
@@ -140,7 +177,7 @@ def volume(place: Place, depth: Array, fields: dict[str, Array]) -> Volume:
 
 
 def points(
-    place: Place, fields: dict[str, Array], height: float, error: Array | None, notes: list[str]
+    place: Place, fields: dict[str, Array], extras: dict[str, Any], notes: list[str]
 ) -> Stations | Profile:
     if place.unit == "degrees":
         projection = Projection(place.x, place.y, place.crs)
@@ -148,20 +185,15 @@ def points(
         notes.append(f"Degrees were projected to {projection.name}.")
     else:
         place = place.in_metres(notes)
-    if np.ptp(place.x) and np.ptp(place.y):
-        return Stations(
-            easting=place.x,
-            northing=place.y,
-            fields=fields,
-            height=height,
-            error=error,
-            crs=place.crs,
-        )
+    stations = Stations(easting=place.x, northing=place.y, fields=fields, crs=place.crs, **extras)
+    if (np.ptp(place.x) and np.ptp(place.y)) or "time" in extras:
+        return stations
     distance = place.x if np.ptp(place.x) else place.y
     order = np.argsort(distance, kind="stable")
+    stations = stations.taking(order)
     return Profile(
         distance=distance[order],
-        fields={name: values[order] for name, values in fields.items()},
-        height=height,
-        error=None if error is None else error[order],
+        fields=stations.fields,
+        height=stations.height,
+        error=stations.error,
     )

@@ -12,7 +12,6 @@ from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress
 from gravstudio.io.contents import cut_short
-from gravstudio.io.crs import canonical
 
 HEAD_BYTES = 1 << 18
 
@@ -153,12 +152,3 @@ def read_values(lines: Iterable[str], count: int, progress: Progress) -> Array:
     if found < count:
         raise cut_short(found, count, "values")
     return np.concatenate(blocks)
-
-
-def sidecar_crs(path: Path) -> str | None:
-    """The CRS in the .prj file beside a grid, if there is one that can be understood."""
-    for sidecar in (path.with_suffix(".prj"), path.with_suffix(".PRJ")):
-        if sidecar.is_file():
-            with open_text(sidecar) as file:
-                return canonical(file.read(HEAD_BYTES))
-    return None

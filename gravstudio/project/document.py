@@ -6,9 +6,13 @@ from typing import Annotated, Any, Literal, TypeVar
 from uuid import uuid4
 
 from gravstudio.core.forward.scene import Scene
+from gravstudio.core.prepare.steps import STEPS, Gridding, Resample, Step
 from gravstudio.core.settings import About, Settings
+from gravstudio.core.stations import Stations
 from gravstudio.io.contents import Data
+from gravstudio.project.views import FigureSettings, Framing
 
+SUFFIX = ".gravproj"
 S = TypeVar("S", bound=Settings)
 
 
@@ -32,6 +36,10 @@ class Dataset:
     source: Data | Scene
     notes: tuple[str, ...] = ()
     settings: Mapping[type[Settings], Settings] = field(default_factory=dict)
+    steps: tuple[Step, ...] = ()
+    """What is done to the source, in order, before any method sees it."""
+    files: tuple[str, ...] = ()
+    """Where the source was read from, with the `ReadOptions` among the settings."""
     id: str = field(default_factory=lambda: uuid4().hex)
 
     @property
@@ -40,12 +48,35 @@ class Dataset:
 
     def get(self, record: type[S]) -> S:
         """Return the settings of one kind: the defaults, until they are changed."""
-        found = self.source if isinstance(self.source, record) else self.settings.get(record)
-        return found if isinstance(found, record) else record()
+        for found in (self.source, *self.steps, self.settings.get(record)):
+            if isinstance(found, record):
+                return found
+        return record()
+
+    def has(self, step: type[Step]) -> bool:
+        return any(isinstance(each, step) for each in self.steps)
+
+    def without(self, step: type[Step]) -> "Dataset":
+        steps = (each for each in self.steps if not isinstance(each, step))
+        return replace(
+            self,
+            steps=tuple(
+                each for each in steps if not (step is Gridding and isinstance(each, Resample))
+            ),
+        )
+
+    def gridded(self) -> "Dataset":
+        """The dataset with a step that grids it, if it is stations and has none."""
+        return self.with_settings(self.get(Gridding)) if isinstance(self.source, Stations) else self
 
     def with_settings(self, settings: Settings) -> "Dataset":
         if isinstance(settings, Scene):
             return replace(self, source=settings)
+        if isinstance(settings, Step):
+            steps = (*(each for each in self.steps if type(each) is not type(settings)), settings)
+            return replace(
+                self, steps=tuple(sorted(steps, key=lambda each: STEPS.index(type(each))))
+            )
         if settings == self.get(type(settings)):
             return self
         return replace(self, settings={**self.settings, type(settings): settings})
@@ -55,11 +86,35 @@ class Dataset:
 
 
 @dataclass(frozen=True)
+class Part:
+    """A view in a figure. It keeps the dataset as it was, so later changes leave the figure
+    alone."""
+
+    dataset: Dataset
+    framing: Framing
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    parts: tuple[Part, ...]
+    settings: FigureSettings = field(default_factory=FigureSettings)
+
+
+@dataclass(frozen=True)
 class Project:
     datasets: tuple[Dataset, ...] = ()
     selected: str | None = None
     """The id of the dataset that the panels show."""
     display: Display = field(default_factory=Display)
+    figures: tuple[Figure, ...] = ()
+    panel: str = "survey"
+    """The one that was in front when the project was saved."""
+
+    @property
+    def every_dataset(self) -> list[Dataset]:
+        """Those that figures hold too."""
+        return [*self.datasets, *(part.dataset for figure in self.figures for part in figure.parts)]
 
     @property
     def current(self) -> Dataset | None:

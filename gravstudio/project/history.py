@@ -30,6 +30,20 @@ class History:
     def redo_label(self) -> str | None:
         return self._undone[-1].label if self._undone else None
 
+    @property
+    def head(self) -> object:
+        """Stands for the edits that have been made: the same again only if they are."""
+        return self._done[-1] if self._done else None
+
+    def dataset_ids(self) -> set[str]:
+        """Of every dataset that is in the project, or that undo or redo could bring back."""
+        projects = [
+            self.project,
+            *(step.before for step in self._done),
+            *(step.after for step in self._undone),
+        ]
+        return {dataset.id for project in projects for dataset in project.every_dataset}
+
     def edit(self, label: str, project: Project, gesture: Hashable | None = None) -> None:
         """Make an undoable step. Edits in a row with one `gesture`, such as a drag, are one
         step."""

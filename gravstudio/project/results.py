@@ -1,13 +1,22 @@
 """Results, remembered by their inputs."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass
 from threading import Lock
 from typing import Any, TypeVar
 
 import numpy as np
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A costly result, whole or as far as it has got."""
+
+    inputs: Hashable
+    value: Any
 
 
 class Results:
@@ -20,6 +29,22 @@ class Results:
         self._budget, self._most = budget, most
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = Lock()
+        self.runs: dict[tuple[str, str], tuple[Run, ...]] = {}
+        """Costly results by dataset id and method, the newest last. They are never dropped for
+        room.
+        """
+
+    def keep(self, dataset: str, name: str, run: Run) -> None:
+        """A few earlier runs stay too, so that undoing a change brings its result back."""
+        with self._lock:
+            earlier = [
+                each for each in self.runs.get((dataset, name), ()) if each.inputs != run.inputs
+            ]
+            self.runs = {**self.runs, (dataset, name): (*earlier[-2:], run)}
+
+    def forget_all_but(self, datasets: Collection[str]) -> None:
+        with self._lock:
+            self.runs = {key: runs for key, runs in self.runs.items() if key[0] in datasets}
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._lock:

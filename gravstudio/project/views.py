@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal
 
+from gravstudio.core.clutter.model import ClutterModel, Sensor
 from gravstudio.core.profile import Point
 from gravstudio.core.settings import About, Settings
-from gravstudio.core.units import Component
+from gravstudio.core.tensor.attributes import ATTRIBUTES
+from gravstudio.core.units import Component, Measured
 
 _ANYWHERE = (-1e9, 1e9)
 
@@ -19,7 +21,7 @@ class View(Settings):
 
 
 class SurveyView(View):
-    field: Annotated[Component | None, About("Show", "The field on the map.")] = None
+    field: Annotated[Measured | None, About("Show", "The field on the map.")] = None
     body: int | None = None
     """The place, among the scene's bodies, of the one that is being edited."""
 
@@ -51,6 +53,39 @@ class TensorView(View):
         About("Profile of", "Plotted along the line, whose ends can be dragged on the map."),
     ] = ("txx", "txz", "tzz")
     line: tuple[Point, Point] | None = None
+    rotation: Annotated[
+        float,
+        About(
+            "Turn the axes",
+            "Anticlockwise, so that x points this far north of east.",
+            "°",
+            (-180, 180),
+            (-90, 90),
+        ),
+    ] = 0.0
+    attribute: Annotated[
+        Literal[
+            "horizontal-gradient",
+            "tilt",
+            "analytic-signal",
+            "first-invariant",
+            "second-invariant",
+            "greatest-eigenvalue",
+            "middle-eigenvalue",
+            "least-eigenvalue",
+            "dimensionality",
+            "strike",
+            "gz",
+            "tzz",
+        ],
+        About(
+            "Map",
+            "What is made of the tensor.",
+            names={name: each.title for name, each in ATTRIBUTES.items()},
+        ),
+    ] = "horizontal-gradient"
+    contours: Annotated[bool, About("Contours", "Draw lines at round values.")] = False
+    shading: Annotated[bool, About("Hill shading", "Light the map from the north-west.")] = False
 
 
 class ImagingView(View):
@@ -106,5 +141,123 @@ class ImagingView(View):
     band: tuple[float, float] | None = None
     """The wavenumbers between which the spectrum's slope is fitted."""
     residual_of: Annotated[
-        Component | None, About("Residual of", "Which of the imaged components to examine.")
+        Measured | None, About("Residual of", "Which of the imaged components to examine.")
     ] = None
+
+
+class Curve(Settings):
+    """A clutter model that is kept on the plots for comparison."""
+
+    model: ClutterModel
+    sensor: Sensor
+
+
+class ClutterView(View):
+    kept: tuple[Curve, ...] = ()
+
+
+class TunnelView(View):
+    source: Annotated[
+        Literal["data", "simulation"],
+        About(
+            "Profile from",
+            "The dataset, or a simulated line.",
+            names={"data": "The data", "simulation": "A simulation"},
+        ),
+    ] = "data"
+    line: tuple[Point, Point] | None = None
+    template: Annotated[
+        float | None,
+        About("Template at", "Where along the line the template is shown.", "m", _ANYWHERE),
+    ] = None
+    candidate: int = 0
+    """The one whose depth the template has."""
+
+
+class LocateView(View):
+    chosen: Point | None = None
+    """The source nearest to this is the one that is described."""
+    outlines: Outlines = True
+
+
+class VoidsView(View):
+    compare: Annotated[
+        bool,
+        About("Compare with ξ = 0", "Also run the model that takes all noise to be independent."),
+    ] = False
+    level: Annotated[
+        float,
+        About(
+            "Isosurface at",
+            "The probability of being inside the void.",
+            "%",
+            (0.01, 0.99),
+            (0.05, 0.95),
+        ),
+    ] = 0.3
+    outlines: Outlines = True
+
+
+class Mystery(Settings):
+    """A seeded scene whose bodies are hidden. The dataset's own bodies are the student's model."""
+
+    seed: Annotated[
+        int | None,
+        About(
+            "Mystery number",
+            "The same number hides the same bodies.",
+            "",
+            (0, 999_999),
+            unset="Off",
+        ),
+    ] = None
+    revealed: bool = False
+
+
+class Framing(Settings):
+    """Which page or chart a figure shows, and how it was zoomed and turned."""
+
+    panel: str
+    page: str
+    chart: str = ""
+    """The whole page, if empty."""
+    zooms: tuple[tuple[str, int, int, float, float, float, float], ...] = ()
+    """Each a chart's name, a plot's row and column in it, and its limits in x and in y."""
+    camera: tuple[float, ...] | None = None
+
+
+WIDTHS = {"column": 0.085, "wide column": 0.114, "page": 0.178, "slide": 0.254}
+
+
+class FigureSettings(Settings):
+    """How a figure is drawn."""
+
+    size: Annotated[
+        Literal["column", "wide column", "page", "slide"],
+        About(
+            "Size",
+            "A usual width.",
+            names={
+                "column": "One column, 85 mm",
+                "wide column": "1½ columns, 114 mm",
+                "page": "Two columns, 178 mm",
+                "slide": "Slide, 16:9",
+            },
+        ),
+    ] = "page"
+    width: Annotated[float | None, About("Width", "Of the whole figure.", "mm", (0.03, 1.5))] = None
+    height: Annotated[float | None, About("Height", "Of the whole figure.", "mm", (0.02, 1.5))] = (
+        None
+    )
+    font: Annotated[float | None, About("Font size", "Lines grow with it.", "pt", (3, 48))] = None
+    resolution: Annotated[
+        int, About("Resolution", "Of a PNG, and of 3D views.", "dpi", (36, 1200))
+    ] = 300
+    columns: Annotated[
+        int | None, About("Views across", "How many views stand side by side.", "", (1, 8))
+    ] = None
+    letters: Annotated[bool, About("Panel letters", "Mark the plots (a), (b) and so on.")] = False
+    titles: Annotated[bool, About("Titles", "Keep each plot's title.")] = True
+    heading: Annotated[bool, About("Dataset's name", "Write it above each view.")] = False
+    contours: Annotated[bool, About("Contours", "Draw lines at round values on the maps.")] = False
+    scale_bar: Annotated[bool, About("Scale bar", "Draw one on each map.")] = False

@@ -11,7 +11,7 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 from gravstudio import GravstudioError, Volume, read, write
-from gravstudio.io.interpret import import_file
+from gravstudio.io.interpret import import_files
 from gravstudio.io.options import ReadOptions
 from tests.references import MGAL, grid_of
 
@@ -154,7 +154,7 @@ def test_a_stated_unit_is_used_and_can_be_overruled_and_a_missing_one_is_said(tm
     with pytest.raises(GravstudioError, match="not a unit of tzz"):
         read(path, field="tzz")
     netcdf(path)
-    assert "mGal is assumed" in import_file(path, ReadOptions()).notes[0]
+    assert "mGal is assumed" in import_files([path], ReadOptions()).notes[0]
 
 
 def test_uneven_axes_are_resampled_onto_even_ones(tmp_path):

@@ -214,7 +214,8 @@ class GridLikelihood:
         if not np.isclose(dx, dy, rtol=0.02):
             return None
         generator = Generator(model, sensor.height, self._shape, dx)
-        expected, errors = self.expected(model, sensor), []
+        expected = self.expected(model, sensor)
+        errors: list[Array] = []
         for seed in range(10**6, 10**6 + _SIMULATIONS):
             progress(len(errors) / _SIMULATIONS)
             (values,) = generator.draw(seed, [sensor])

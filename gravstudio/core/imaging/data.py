@@ -8,7 +8,9 @@ from gravstudio.core.edges import Treatment
 from gravstudio.core.fields import Array
 from gravstudio.core.fourier import Frame, Spectrum
 from gravstudio.core.grid import Grid
+from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.imaging.spectrum import AxisSpectrum, RadialSpectrum
+from gravstudio.core.imaging.window import DepthWindow
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
 from gravstudio.core.tensor.recover import default_components, gz_spectrum, transform_all
@@ -27,6 +29,12 @@ class ImagingData:
     def radial(self) -> RadialSpectrum:
         return RadialSpectrum.of(self.frame, self.gz)
 
+    def depth(self, settings: ImagingSettings) -> float:
+        """Of the volume, for the methods that have no window."""
+        return DepthWindow.chosen(
+            ImagingSettings(depth=settings.depth), self.frame.grid, self.radial
+        ).depth
+
     @cached_property
     def axes(self) -> dict[str, AxisSpectrum]:
         return {axis: AxisSpectrum.of(self.frame, self.gz, axis) for axis in ("east", "north")}
@@ -43,7 +51,11 @@ def prepare_imaging(
     names = tuple(dict.fromkeys(components or default_components(grid)))
     if not set(names) <= set(grid.fields):
         derived = derive_tensor(grid, TensorSettings(edges=edges), progress=part(progress, 0, 0.6))
-        grid, progress = grid.with_fields({**derived.fields, **grid.fields}), part(progress, 0.6, 1)
+        uv = (derived["tyy"] - derived["txx"]) / 2
+        grid, progress = (
+            grid.with_fields({"tuv": uv, **derived.fields, **grid.fields}),
+            part(progress, 0.6, 1),
+        )
     frame = Frame(grid.with_fields({name: grid[name] for name in names}), edges)
     frame.require_memory("Imaging", spectra=5 + len(names), grids=3)
     spectra = transform_all(frame, names, progress)

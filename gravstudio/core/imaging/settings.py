@@ -1,21 +1,33 @@
 """The settings of density imaging."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from gravstudio.core.edges import Edges
 from gravstudio.core.errors import GravstudioError
-from gravstudio.core.settings import About, Settings
+from gravstudio.core.settings import DATA_UNIT, About, Settings
+from gravstudio.core.tensor.euler import StructuralIndex
 from gravstudio.core.tensor.recover import DAMPING
-from gravstudio.core.units import Component
+from gravstudio.core.units import Measured
 
+METHODS = {"wavenumber": "Wavenumber", "dexp": "DEXP", "compact": "Compact inversion"}
 _SHARPNESS = (1, 500)
+_DENSITIES = (-3e4, 3e4)
 
 
 class ImagingSettings(Settings):
     """How a grid is turned into density. What is left as None is chosen from the data."""
 
+    method: Annotated[
+        Literal["wavenumber", "dexp", "compact"],
+        About(
+            "Method",
+            "Wavenumber imaging and DEXP are instant. Compact inversion is "
+            "slower, and finds depth and shape.",
+            names=METHODS,
+        ),
+    ] = "wavenumber"
     components: Annotated[
-        tuple[Component, ...] | None,
+        tuple[Measured, ...] | None,
         About(
             "Image from",
             "Several are combined by least squares. Those that the grid lacks are derived.",
@@ -90,10 +102,83 @@ class ImagingSettings(Settings):
         ),
     ] = DAMPING
     edges: Edges = "smooth"
+    index: StructuralIndex = 2.0
+    derivative: Annotated[
+        int,
+        About(
+            "Derivative",
+            "DEXP scales this vertical derivative of gz. Higher parts neighbours better.",
+            "",
+            (0, 3),
+            (0, 3),
+        ),
+    ] = 1
+    lower: Annotated[
+        float | None,
+        About("Least contrast", "A bound on every cell.", "kg/m³", _DENSITIES, unset="None"),
+    ] = None
+    upper: Annotated[
+        float | None,
+        About("Greatest contrast", "A bound on every cell.", "kg/m³", _DENSITIES, unset="None"),
+    ] = None
+    noise: Annotated[
+        float | None,
+        About(
+            "Noise",
+            "Standard deviation of the first component; the fit stops there.",
+            DATA_UNIT,
+            (1e-18, 1),
+        ),
+    ] = None
+    compactness: Annotated[
+        float,
+        About(
+            "Compactness",
+            "From a smooth model to one of few cells with sharp sides.",
+            "%",
+            (0, 1),
+            (0, 1),
+        ),
+    ] = 1.0
+    smoothness: Annotated[
+        float,
+        About(
+            "Smoothness",
+            "The weight of gradients in the model, against its size.",
+            "",
+            (0.01, 100),
+            (0.1, 10),
+            True,
+        ),
+    ] = 1.0
+    weighting: Annotated[
+        Literal["sensitivity", "depth"],
+        About(
+            "Weighting",
+            "What makes up for the data's weak hold on deep cells.",
+            names={"sensitivity": "By sensitivity", "depth": "By depth"},
+        ),
+    ] = "sensitivity"
+    background: Annotated[
+        Literal["level", "plane", "none"],
+        About(
+            "Background",
+            "What is fitted beside the model.",
+            names={"level": "A level", "plane": "A plane", "none": "None"},
+        ),
+    ] = "level"
+    coarsen: Annotated[
+        int | None,
+        About("Cell size", "In grid spacings. Data are averaged to match.", "", (1, 1000)),
+    ] = None
 
     def check(self) -> None:
         if self.components is not None and not self.components:
             raise GravstudioError("Choose at least one component to image from.")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise GravstudioError(
+                f"The least contrast ({self.lower:g}) must be under the greatest ({self.upper:g})."
+            )
         if not self.window or self.top is None:
             return
         for limit, what in ((self.bottom, "its bottom"), (self.depth, "the volume's depth")):

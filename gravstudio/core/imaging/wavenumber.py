@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.data import ImagingData, prepare_imaging
@@ -16,6 +17,7 @@ from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.imaging.window import DepthWindow
 from gravstudio.core.machine import WORKERS, for_each, require_memory
 from gravstudio.core.progress import Progress, part, silent
+from gravstudio.core.tensor.derive import low_pass
 from gravstudio.core.units import G
 from gravstudio.core.volume import Volume
 
@@ -47,6 +49,10 @@ def image_density(
     The image has no mean, and its depths follow the window more than the data.
     """
     settings = settings or ImagingSettings()
+    if settings.method != "wavenumber":
+        raise GravstudioError(
+            "image_density is the wavenumber method. Call image_dexp or invert_compact."
+        )
     data = prepare_imaging(
         grid, settings.components, settings.edges, settings.damping, progress=part(progress, 0, 0.1)
     )
@@ -73,7 +79,7 @@ def image_prepared(
     k = frame.quadrant
     kept = np.ones_like(k)
     if settings.regional:
-        kept = -np.expm1(-np.log(2) * (k * settings.regional / (2 * np.pi)) ** 2)
+        kept = 1 - low_pass(k, settings.regional)
     kept[0, 0] = 0
 
     explained, transfer = layers.responses(k, part(progress, 0, 0.3))

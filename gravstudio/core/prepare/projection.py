@@ -68,4 +68,7 @@ class Projection:
             fields={name: interpolate(degrees[name], rows, columns) for name in degrees.fields},
             height=degrees.height,
             crs=self.crs,
+            elevation=None
+            if degrees.elevation is None
+            else interpolate(degrees.elevation, rows, columns),
         )

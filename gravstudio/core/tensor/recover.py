@@ -9,14 +9,14 @@ from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fourier import Frame, Spectrum
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress, part
-from gravstudio.core.units import COMPONENTS, VECTOR
+from gravstudio.core.units import MEASURED, VECTOR
 
 DAMPING = 1e-3
 
 
 def default_components(grid: Grid) -> tuple[str, ...]:
     """gz where there is one, or else every component that the grid holds."""
-    held = tuple(name for name in COMPONENTS if name in grid.fields)
+    held = tuple(name for name in MEASURED if name in grid.fields)
     if not held:
         raise GravstudioError("The grid holds neither gravity nor its gradients.")
     return ("gz",) if "gz" in held else held

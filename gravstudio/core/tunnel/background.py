@@ -69,7 +69,7 @@ def candidate_backgrounds(
         weights = np.maximum(errors / np.median(errors[errors > 0]), 0.1) ** 2
     basis = contrasts(stations[:, None])
     distance = sensor.height or np.median(np.diff(np.unique(stations))) / 2
-    found = []
+    found: list[Background] = []
     for shape, further in _SHAPES:
         model = shape.replace(cover=further * distance - sensor.height)
         strengths, axes = eigh(

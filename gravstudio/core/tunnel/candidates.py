@@ -43,7 +43,8 @@ def one_by_one(
             search.backgrounds, tried, signed, _slopes(line, others).reshape(-1, len(values))
         )
 
-    taken, sizes, chances = np.empty((0, 2)), np.empty(0), []
+    taken, sizes = np.empty((0, 2)), np.empty(0)
+    chances: list[float] = []
     background = search.backgrounds[0]
     while len(taken) < min(_MOST_CANDIDATES, max(len(values) // 8, 1)):
         progress(len(taken) / _MOST_CANDIDATES)

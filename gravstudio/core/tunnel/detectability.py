@@ -170,7 +170,8 @@ def smallest_radii(
     trial: TunnelTrial, filter: str, depths: tuple[float, ...], *, progress: Progress = silent
 ) -> Array:
     """The survey planner's curve."""
-    detector, radii = Detector(trial, filter), []
+    detector = Detector(trial, filter)
+    radii: list[float] = []
     for depth in depths:
         progress(len(radii) / len(depths))
         detector.aim(depth)

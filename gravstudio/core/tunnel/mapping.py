@@ -39,7 +39,7 @@ def map_tunnels(grid: Grid, settings: TunnelSettings, *, progress: Progress = si
     step = -(-max(grid.shape) // _MOST_ACROSS)
     spacing = (grid.spacing[0] * step, grid.spacing[1] * step)
     grid = (
-        replace(grid, spacing=spacing, fields={field: grid[field][::step, ::step]})
+        replace(grid, elevation=None, spacing=spacing, fields={field: grid[field][::step, ::step]})
         if min(grid.shape) > step
         else grid
     )

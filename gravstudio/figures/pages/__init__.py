@@ -10,7 +10,15 @@ from gravstudio.figures.charts import Page
 from gravstudio.project.study import Study
 from gravstudio.project.views import View
 
-PANELS = ("survey", "tensor", "imaging")
+PANELS = ("survey", "tensor", "clutter", "imaging", "tunnel", "locate", "voids")
+EXAMPLES = dict.fromkeys(PANELS, "model-2") | {
+    "clutter": "fractal-ground",
+    "tunnel": "tunnel",
+    "locate": "buried-objects",
+    "voids": "bunker-in-soil",
+}
+"""The example that suits each panel."""
+OUT_OF_DATE = "Out of date: the data or the settings have changed since this was run. Press Run."
 
 
 def pages_of(panel: str) -> dict[str, Callable[[Study], Page]]:

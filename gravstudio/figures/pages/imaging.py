@@ -1,32 +1,35 @@
 """The Imaging panel's pages."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from gravstudio.core.errors import GravstudioError
-from gravstudio.core.forward.voxels import correlation_with
+from gravstudio.core.forward.voxels import correlation_with, true_density
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.settings import ImagingSettings
-from gravstudio.core.imaging.window import DepthWindow
+from gravstudio.core.imaging.compact import memory_needed
+from gravstudio.core.imaging.dexp import ExtremePoint
+from gravstudio.core.imaging.settings import METHODS, ImagingSettings
 from gravstudio.core.tensor.compare import Misfit
 from gravstudio.core.volume import Volume
 from gravstudio.figures.charts import (
     Axis,
     Chart,
     Line,
+    Matrix,
     Page,
     Plot,
-    Points,
     Rule,
     Series,
-    Slider,
     Solid,
-    Span,
+    Table,
 )
 from gravstudio.figures.colours import DIVERGING, Scale
 from gravstudio.figures.maps import Units, grid_map, histogram
+from gravstudio.figures.pages import OUT_OF_DATE
+from gravstudio.figures.pages.spectrum import CAUTION, imaging_controls, spectrum
 from gravstudio.figures.slices import (
     MOST_CELLS_IN_3D,
     Extremes,
@@ -34,30 +37,94 @@ from gravstudio.figures.slices import (
     slices,
     volume_bounds,
 )
-from gravstudio.figures.ticks import number, quantity, span
+from gravstudio.figures.ticks import mass_unit, number, quantity, span
+from gravstudio.project.costly import INVERSION
+from gravstudio.project.outputs import dexp_of
 from gravstudio.project.study import Study
 from gravstudio.project.views import ImagingView
 
-_CAUTION = "This method's depths depend on the window: the data alone do not fix them."
+
+@dataclass(frozen=True)
+class _Outcome:
+    """What any of the methods gives a page."""
+
+    volume: Volume | None = None
+    facts: Sequence[tuple[str, str]] = ()
+    warnings: Sequence[str] = ()
+    caption: str = ""
+    waiting: str = ""
+    points: Sequence[ExtremePoint] = ()
 
 
-def _controls(study: Study) -> dict[str, Any]:
-    """The automatic values and slider ranges of the imaging settings."""
-    if isinstance(study.data(), Volume):
-        return {"automatic": {}, "sliders": {}}
-    grid, data, settings = study.grid(), study.imaging_data(), study.get(ImagingSettings)
-    window = DepthWindow.chosen(settings, grid, data.radial)
-    size, cell = max(grid.extent), max(grid.spacing)
-    chosen = {"depth": window.depth, "top": window.top, "bottom": window.bottom}
-    offered = {"components": tuple(data.spectra), "regional": size / 2, "tolerance": 0.01}
-    usual = DepthWindow.chosen(ImagingSettings(depth=settings.depth), grid, data.radial).depth
-    ranges = {
-        "depth": (cell, size),
-        "top": (0, usual),
-        "bottom": (usual / 100, usual),
-        "regional": (2 * cell, 4 * size),
+def _outcome(study: Study, method: str, units: Units) -> _Outcome:
+    settings = study.get(ImagingSettings)
+    if method == "wavenumber":
+        return _Outcome(study.image().volume, _image_facts(study, units), _warnings(study), CAUTION)
+    if method == "dexp":
+        found = dexp_of(study)
+        caption = (
+            "The extreme points lie at the sources. The shapes round "
+            "them, and the densities, mean little."
+        )
+        warnings = (
+            []
+            if found.points
+            else ["No extreme point lies inside the volume. Deepen it, or raise the derivative."]
+        )
+        return _Outcome(
+            found.volume,
+            [("Extreme points", str(len(found.points)))],
+            warnings,
+            caption,
+            points=found.points,
+        )
+    inversion, current = study.kept(INVERSION)
+    memory = memory_needed(study.grid().shape, settings, len(study.imaging_data().spectra))
+    if inversion is None:
+        return _Outcome(
+            waiting=(
+                f"Press Run to invert. It will take about {number(memory / 1e6, 2)} MB of memory."
+            )
+        )
+    facts = [
+        ("Iterations", str(len(inversion.misfits))),
+        ("Residual over the noise", f"{inversion.misfits[-1]:.2f}"),
+    ]
+    facts += [
+        (f"Noise of {name}", quantity(level, units.of(name), 2))
+        for name, level in list(inversion.noise.items())[:2]
+    ]
+    caption = (
+        "One compact model that fits the data. Bounds that you trust "
+        "do most to make it the true one."
+    )
+    return _Outcome(
+        inversion.volume, facts, inversion.warnings, caption, "" if current else OUT_OF_DATE
+    )
+
+
+def _cut_at(view: ImagingView, usual: tuple[float, float, float]) -> tuple[float, float, float]:
+    east, north, down = (
+        own if at is None else at
+        for at, own in zip((view.easting, view.northing, view.depth), usual, strict=True)
+    )
+    return east, north, down
+
+
+def _slice_controls(study: Study, volume: Volume, place: tuple[float, ...]) -> dict[str, Any]:
+    controls, bounds = imaging_controls(study), volume_bounds(volume)
+    names = ("easting", "northing", "depth")
+    controls["automatic"][ImagingView] = dict(zip(names, place, strict=True)) | {
+        "exaggeration": fitting_exaggeration(bounds)
     }
-    return {"automatic": {ImagingSettings: chosen | offered}, "sliders": {ImagingSettings: ranges}}
+    controls["sliders"][ImagingView] = dict(
+        zip(names, (bounds[:2], bounds[2:4], bounds[4:]), strict=True)
+    )
+    return controls
+
+
+def _score(study: Study, volume: Volume) -> float | None:
+    return study.remember(correlation_with, study.bodies, volume) if study.bodies else None
 
 
 def _image_facts(study: Study, units: Units) -> list[tuple[str, str]]:
@@ -83,26 +150,29 @@ def _warnings(study: Study) -> list[str]:
 def _volume_page(study: Study, in_3d: bool) -> Page:
     data, view = study.data(), study.get(ImagingView)
     units = Units.suiting(data, study.display)
-    volume = data if isinstance(data, Volume) else study.image().volume
+    outcome = (
+        _Outcome(data)
+        if isinstance(data, Volume)
+        else _outcome(study, study.get(ImagingSettings).method, units)
+    )
+    if (volume := outcome.volume) is None:
+        return Page(waiting=outcome.waiting, **imaging_controls(study))
     coarse = study.remember(Volume.coarsened, volume, MOST_CELLS_IN_3D)
     extremes, bounds = study.remember(Extremes.of, coarse), volume_bounds(volume)
-    asked = (view.easting, view.northing, view.depth)
-    east, north, down = (
-        own if at is None else at for at, own in zip(asked, extremes.place, strict=True)
-    )
+    place = _cut_at(view, extremes.place)
     scale = Scale(DIVERGING, -extremes.reach, extremes.reach, units.density, "Density contrast")
     bodies = study.bodies if view.outlines else ()
-    charts: dict[str, Chart] = dict(slices(volume, (east, north, down), scale, units, bodies))
-    stretch = view.exaggeration or fitting_exaggeration(bounds)
+    plots = slices(volume, place, scale, units, bodies)
+    charts: dict[str, Chart] = dict(plots)
     level = view.threshold * extremes.reach
     facts = [("Contrast", span(extremes.least, extremes.most, units.density))]
-    layout, widths = [["plan", "west-east"], ["plan", "south-north"]], (1.0, 1.0)
+    layout, widths, heights = (
+        [["plan", "west-east"], ["plan", "south-north"]],
+        (1.0, 1.0),
+        [1.0, 1.0],
+    )
     if in_3d:
-        charts = {
-            name: replace(plot, colour_bar=False)
-            for name, plot in charts.items()
-            if isinstance(plot, Plot)
-        }
+        charts = {name: replace(plot, colour_bar=False) for name, plot in plots.items()}
         charts["solid"] = Solid(
             bounds=bounds,
             scale=scale,
@@ -113,50 +183,96 @@ def _volume_page(study: Study, in_3d: bool) -> Page:
                 None if view.signs == "dense" else -level,
                 None if view.signs == "light" else level,
             ),
-            cuts=(east, north, down),
-            exaggeration=stretch,
+            cuts=place,
+            exaggeration=view.exaggeration or fitting_exaggeration(bounds),
             drape=grid_map(data, data.main_field, units)
             if view.drape and isinstance(data, Grid)
             else None,
             drape_opacity=view.drape,
             bodies=bodies,
         )
-        layout, widths = (
-            [["solid", name] for name in ("plan", "west-east", "south-north")],
-            (2.3, 1.0),
+        layout, widths, heights = [["solid", name] for name in plots], (2.3, 1.0), [1.5, 1, 1]
+        facts += [("Drawn beyond", f"±{quantity(level, units.density)}")] * (view.style != "slices")
+        facts += [("Averaged for 3D to", " × ".join(map(str, coarse.shape)))] * (
+            coarse is not volume
         )
-        if view.style != "slices":
-            facts.append(("Drawn beyond", f"±{quantity(level, units.density)}"))
-        if coarse is not volume:
-            facts.append(("Averaged for 3D to", " × ".join(map(str, coarse.shape))))
-    if volume is not data:
-        facts += _image_facts(study, units)
-    if (
-        study.bodies
-        and (score := study.remember(correlation_with, study.bodies, coarse)) is not None
-    ):
+    controls = _slice_controls(study, volume, place)
+    if outcome.points:
+        charts["points"] = _points_table(outcome.points, units, study.get(ImagingSettings).index)
+        layout, heights = [*layout, ["points", "points"]], [*heights, sum(heights) / 5]
+        controls["automatic"][ImagingView]["points"] = outcome.points
+    if (score := _score(study, coarse)) is not None:
         facts.append(("Correlation with the truth", f"{score:.2f}"))
-    controls = _controls(study)
-    controls["automatic"][ImagingView] = {
-        "easting": east,
-        "northing": north,
-        "depth": down,
-        "exaggeration": stretch,
-    }
-    controls["sliders"][ImagingView] = {
-        "easting": bounds[:2],
-        "northing": bounds[2:4],
-        "depth": bounds[4:],
-    }
     return Page(
         charts=charts,
         layout=layout,
         widths=widths,
-        heights=(1.5, 1, 1) if in_3d else (),
-        facts=facts,
-        warnings=[] if volume is data else _warnings(study),
-        caption="" if volume is data else _CAUTION,
+        heights=heights,
+        facts=[*facts, *outcome.facts],
+        warnings=outcome.warnings,
+        caption=outcome.caption,
+        waiting=outcome.waiting,
         **controls,
+    )
+
+
+def _points_table(points: Sequence[ExtremePoint], units: Units, index: float) -> Table:
+    unit = mass_unit(points[0].mass)
+    rows = [
+        [
+            *(units.metres(value, 4) for value in (each.easting, each.northing, each.depth)),
+            quantity(each.mass, unit) + "/m" * (index == 1) if np.isfinite(each.mass) else "–",
+        ]
+        for each in points
+    ]
+    return Table(["Easting", "Northing", "Depth", "Mass"], rows)
+
+
+def compared(study: Study) -> Page:
+    grid, view = study.grid(), study.get(ImagingView)
+    units = Units.suiting(grid, study.display)
+    outcomes = {title: _outcome(study, method, units) for method, title in METHODS.items()}
+    volumes = {title: each.volume for title, each in outcomes.items() if each.volume}
+    last = list(volumes.values())[-1]
+    coarse = {
+        title: study.remember(Volume.coarsened, volume, MOST_CELLS_IN_3D)
+        for title, volume in volumes.items()
+    }
+    facts = [
+        (f"Correlation, {title}", f"{score:.2f}")
+        for title, each in coarse.items()
+        if (score := _score(study, each)) is not None
+    ]
+    if study.bodies:
+        volumes["Truth"] = coarse["Truth"] = true_density(study.bodies, next(iter(coarse.values())))
+    extremes = {title: study.remember(Extremes.of, each) for title, each in coarse.items()}
+    place, columns = _cut_at(view, list(extremes.values())[-1].place), []
+    for title, volume in volumes.items():
+        scale = Scale(DIVERGING, -extremes[title].reach, extremes[title].reach, units.density)
+        flat, *upright = slices(
+            volume, place, scale, units, study.bodies if view.outlines else ()
+        ).values()
+        columns.append(
+            [
+                replace(flat, title=title),
+                *(replace(each, title="", colour_bar=False) for each in upright),
+            ]
+        )
+    plans, *sections = zip(*columns, strict=True)
+    return Page(
+        charts={
+            "plans": Matrix([plans], linked=True),
+            "west-east": Matrix([sections[0]], linked=True),
+            "south-north": Matrix([sections[1]], linked=True),
+        },
+        heights=(1.3, 1, 1),
+        facts=facts,
+        caption=(
+            f"Plans at a depth of {units.metres(place[2])}, and the sections along their "
+            "lines. Each method has its own colour scale."
+        ),
+        waiting=outcomes[METHODS["compact"]].waiting,
+        **_slice_controls(study, last, place),
     )
 
 
@@ -168,117 +284,56 @@ def sections(study: Study) -> Page:
     return _volume_page(study, in_3d=False)
 
 
-def spectrum(study: Study) -> Page:
-    grid, data, settings = study.grid(), study.imaging_data(), study.get(ImagingSettings)
-    units, radial = Units.suiting(grid, study.display), data.radial
-    if len(radial.wavenumber) < 3:
-        raise GravstudioError("The grid is too small to have a spectrum worth drawing.")
-    across = Axis("Wavenumber", f"rad/{units.length}")
-    band = study.get(ImagingView).band or radial.default_band()
-    series: list[Series] = [Points(radial.wavenumber, radial.power, size=0.8)]
-    controls = _controls(study)
-    facts, title = [], "Radial spectrum: widen the band to three points"
-    if ((radial.wavenumber >= band[0]) & (radial.wavenumber <= band[1])).sum() >= 3:
-        fit, ends = radial.fit(*band), np.array(band)
-        depth = f"{units.metres(fit.depth)} ± {units.metres(fit.error, 2)}"
-        series.append(Line(ends, np.exp(fit.intercept + fit.slope * ends), colour=1, width=1.4))
-        facts, title = [("Depth from the slope", depth)], f"Radial spectrum: sources at {depth}"
-        controls["automatic"][ImagingView] = {"band_depth": fit.depth}
-    power = Plot(
-        x=replace(across, limits=(0, 1.02 * radial.wavenumber[-1])),
-        y=Axis("Power of gz", f"{units.gravity}² {units.length}²", log=True),
-        title=title,
-        series=series,
-        handles={"band": Span(*band)},
-        caption="Drag the band. The slope within it gives the depth of the sources that rule it.",
-    )
-
-    cuts: list[Series] = []
-    zeros = [cut.first_zero for cut in data.axes.values() if cut.first_zero]
-    reach = min(5 * max(zeros, default=np.inf), radial.wavenumber[-1])
-    for colour, (name, cut) in enumerate(data.axes.items()):
-        near = np.flatnonzero(cut.wavenumber <= reach)
-        near = near[:: max(len(near) // 2000, 1)]
-        cuts.append(
-            Line(
-                cut.wavenumber[near],
-                cut.amplitude[near],
-                f"towards the {name}",
-                colour,
-                bool(colour),
-            )
-        )
-        if cut.first_zero:
-            cuts.append(Rule("x", cut.first_zero, colour=colour))
-        facts.append(
-            (
-                f"Half-width, {name}",
-                units.metres(cut.half_width) if cut.half_width else "no clear zero",
-            )
-        )
-    width = Plot(
-        x=across,
-        y=Axis("Relative amplitude"),
-        title="First zero: half-width = π / k",
-        series=cuts,
-        caption="The half-width holds for one block with upright sides, not for several bodies.",
-    )
-
-    window = DepthWindow.chosen(settings, grid, radial)
-    z = np.linspace(0, window.depth, 300)
-    weight = Plot(
-        x=Axis("Weight", limits=(-0.03, 1.05)),
-        y=units.axis("Depth", downward=True, limits=(-0.02 * window.depth, 1.02 * window.depth)),
-        title="Depth window",
-        series=[Line(window.weight(z), z, colour=2, width=1.4)],
-        handles={"top": Slider("y", window.top), "bottom": Slider("y", window.bottom)}
-        if settings.window
-        else {},
-        caption="Mass is put where the weight is high. Drag the top and the bottom.",
-    )
-    return Page(
-        charts={"power": power, "width": width, "window": weight},
-        layout=[["power", "window"], ["width", "window"]],
-        widths=(2.4, 1),
-        heights=(1.4, 1),
-        facts=facts,
-        caption=_CAUTION,
-        **controls,
-    )
-
-
 def fit(study: Study) -> Page:
-    image, view = study.image(), study.get(ImagingView)
-    units, residual = Units.suiting(study.grid(), study.display), image.residual
+    settings, view, controls = (
+        study.get(ImagingSettings),
+        study.get(ImagingView),
+        imaging_controls(study),
+    )
+    units = Units.suiting(study.grid(), study.display)
+    if settings.method == "dexp":
+        raise GravstudioError(
+            "DEXP scales the field and fits nothing, so it has no residual. Choose another method."
+        )
+    outcome = _outcome(study, settings.method, units)
+    series: list[Series]
+    if settings.method == "wavenumber":
+        image = study.image()
+        residual, axis = image.residual, Axis("RMS residual", "% of the data's", log=True)
+        series = [
+            Line(np.arange(len(curve)), curve / (curve[0] or 1), field, colour, width=1.3)
+            for colour, (field, curve) in enumerate(image.convergence.items())
+        ]
+        if settings.tolerance:
+            series.append(
+                Rule("y", settings.tolerance, f"tolerance, {number(100 * settings.tolerance)} %")
+            )
+    elif inversion := study.kept(INVERSION)[0]:
+        residual, axis = inversion.residual, Axis("RMS residual over the noise", log=True)
+        series = [
+            Line(np.arange(len(inversion.misfits)) + 1, inversion.misfits, width=1.3),
+            Rule("y", 1, "noise level"),
+        ]
+    else:
+        return Page(waiting=outcome.waiting, **controls)
     name = (
         view.residual_of
         if view.residual_of and view.residual_of in residual.fields
         else residual.main_field
     )
-    series: list[Series] = [
-        Line(np.arange(len(curve)), curve / (curve[0] or 1), field, colour, width=1.3)
-        for colour, (field, curve) in enumerate(image.convergence.items())
-    ]
-    if tolerance := study.get(ImagingSettings).tolerance:
-        series.append(Rule("y", tolerance, f"tolerance, {number(100 * tolerance)} %"))
     scale = Scale.fitted(residual[name], units.of(name), signed=True)
-    controls = _controls(study)
     controls["automatic"][ImagingView] = {"residual_of": name}
     return Page(
         charts={
             "residual": grid_map(residual, name, units, scale=scale, title=f"Residual of {name}"),
-            "convergence": Plot(
-                x=Axis("Iteration"),
-                y=Axis("RMS residual", "% of the data's", log=True),
-                title="Convergence",
-                series=series,
-            ),
+            "convergence": Plot(x=Axis("Iteration"), y=axis, title="Convergence", series=series),
             "histogram": histogram(Misfit.of(residual[name]), name, units, "Residual"),
         },
         layout=[["residual", "convergence"], ["residual", "histogram"]],
         widths=(1.4, 1),
-        facts=_image_facts(study, units),
-        warnings=_warnings(study),
+        facts=outcome.facts,
+        warnings=outcome.warnings,
+        waiting=outcome.waiting,
         caption=(
             "A small residual shows that the image explains the data, "
             "not that it is the only one to."
@@ -288,4 +343,4 @@ def fit(study: Study) -> Page:
 
 
 VIEW = ImagingView
-PAGES = {"3D": solid, "Slices": sections, "Spectrum": spectrum, "Fit": fit}
+PAGES = {"3D": solid, "Slices": sections, "Spectrum": spectrum, "Fit": fit, "Compare": compared}

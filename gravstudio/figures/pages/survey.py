@@ -1,20 +1,31 @@
 """The Survey panel's page: the data as they are."""
 
+import re
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from gravstudio.core.forward.bodies import Body, Prism, Sphere
-from gravstudio.core.forward.scene import Scene
+from gravstudio.core.forward.scene import Scene, simulate
 from gravstudio.core.grid import Grid, Lattice
+from gravstudio.core.prepare.gridding import Coverage
+from gravstudio.core.prepare.reduction import is_absolute
+from gravstudio.core.prepare.steps import Crop, Drop, Gridding
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
+from gravstudio.core.tensor.compare import difference
 from gravstudio.core.volume import Volume
-from gravstudio.figures.charts import Axis, Chart, Line, Page, Plot, Series, Shape
-from gravstudio.figures.maps import Units, data_plot, joined, outlines
-from gravstudio.figures.ticks import number, span
+from gravstudio.figures.charts import Axis, Chart, Line, Matrix, Page, Plot, Points, Series, Shape
+from gravstudio.figures.colours import Scale
+from gravstudio.figures.maps import Units, data_plot, grid_map, joined, outlines
+from gravstudio.figures.ticks import number, quantity, span
 from gravstudio.io.contents import Data
 from gravstudio.io.crs import name_of
+from gravstudio.io.plausibility import ABSOLUTE
+from gravstudio.project.mystery import NOISE, described, score
 from gravstudio.project.study import Study
-from gravstudio.project.views import SurveyView
+from gravstudio.project.views import Mystery, SurveyView
 
 
 def describe(data: Data, field: str, units: Units) -> list[tuple[str, str]]:
@@ -88,6 +99,108 @@ def _section(
     }
 
 
+def _measured(study: Study, field: str, units: Units, facts: list[tuple[str, str]]) -> Page:
+    data, dataset, marks = study.data(), study.dataset, []
+    automatic: dict[type, dict[str, Any]] = {SurveyView: {"field": field}}
+    if dataset.has(Drop) and isinstance(before := study.data(until=Drop), Stations):
+        bad = study.remember(Drop.bad, study.get(Drop), before)
+        marks.append(
+            Points(before.easting[bad], before.northing[bad], colour="accent", symbol="x", size=1.5)
+        )
+        facts.append(("Dropped", f"{bad.sum():,}"))
+        automatic[Drop] = {"stations": before}
+    if dataset.has(Gridding) and isinstance(before := study.data(until=Gridding), Stations):
+        coverage, step = study.remember(Coverage.of, before), len(before.easting) // 5000 + 1
+        automatic[Gridding] = {"spacing": coverage.spacing, "reach": coverage.reach}
+        marks.insert(
+            0, Points(before.easting[::step], before.northing[::step], colour="contour", size=0.3)
+        )
+    parts: dict[str, Any] = {"series": marks}
+    if dataset.has(Crop) and not isinstance(before := study.data(until=Crop), Profile):
+        automatic[Crop] = dict(zip(("west", "east", "south", "north"), before.bounds, strict=True))
+        west, east, south, north = (
+            usual if (own := getattr(study.get(Crop), name)) is None else own
+            for name, usual in automatic[Crop].items()
+        )
+        parts["handles"] = {
+            "crop": Shape(
+                "region", ((west + east) / 2, (south + north) / 2), (east - west, north - south)
+            )
+        }
+    plot = data_plot(data, field, units, **parts)
+    if "handles" in parts:  # the frame can be dragged out again, as far as the data go
+        west, east, south, north = automatic[Crop].values()
+        x, y = 0.03 * (east - west), 0.03 * (north - south)
+        plot = replace(
+            plot,
+            x=replace(plot.x, limits=(west - x, east + x)),
+            y=replace(plot.y, limits=(south - y, north + y)),
+        )
+    absolute = "gz" in data.fields and is_absolute(data["gz"])
+    caption = (
+        "Click a station to drop it, and again to bring it back."
+        if dataset.has(Drop)
+        else " ".join(each for each in dataset.notes if each != ABSOLUTE)
+    )
+    warnings = ["This is absolute gravity. Add the step Reduce to make it an anomaly."] * absolute
+    return Page(
+        charts={"map": plot},
+        facts=facts,
+        caption=re.sub(r" \(--[\w-]+\)", "", caption),
+        warnings=warnings,
+        automatic=automatic,
+    )
+
+
+def _mystery(study: Study, scene: Scene, units: Units) -> Page:
+    observed, mystery = study.grid(), study.get(Mystery)
+    model = study.compute(simulate, scene).exact
+    chosen = min(study.get(SurveyView).body or 0, len(scene.bodies) - 1)
+    handles = {f"body {chosen}": _handle(scene.bodies[chosen], scene)} if scene.bodies else {}
+    own, left = outlines(scene.bodies, observed.bounds), difference(observed, model)
+    true = [replace(each, colour="accent") for each in outlines(study.bodies, observed.bounds)]
+    data = grid_map(
+        observed, "gz", units, title="Observed gz", series=[*own, *true], handles=handles
+    )
+    residual = grid_map(
+        left,
+        "gz",
+        units,
+        title="Observed less your model",
+        scale=Scale.fitted(left["gz"], units.gravity, signed=True),
+    )
+    facts = [
+        ("RMS residual", quantity(np.sqrt(np.mean(left["gz"] ** 2)), units.gravity, 2)),
+        ("Noise", quantity(NOISE, units.gravity)),
+    ]
+    charts: dict[str, Chart] = {
+        "map": data,
+        "maps": Matrix(
+            [
+                [grid_map(model, "gz", units, title="Your model", scale=data.scale, series=own)],
+                [residual],
+            ],
+            linked=True,
+        ),
+    }
+    if mystery.revealed and mystery.seed is not None:
+        facts += [
+            (label, quantity(value, "%", 2))
+            for label, value in study.remember(score, scene, mystery.seed).items()
+        ]
+    caption = (
+        f"The pink bodies were hidden: {'; '.join(map(described, study.bodies))}."
+        if mystery.revealed
+        else (
+            "Add bodies until the residual is only noise. The other "
+            "panels see the observed data too."
+        )
+    )
+    return Page(
+        charts=charts, layout=[["map", "maps"]], widths=(1.6, 1), facts=facts, caption=caption
+    )
+
+
 def survey(study: Study) -> Page:
     data, view, scene = study.data(), study.get(SurveyView), study.dataset.scene
     units = Units.suiting(data, study.display)
@@ -96,10 +209,13 @@ def survey(study: Study) -> Page:
     automatic = {SurveyView: {"field": field}}
     caption = " ".join(study.dataset.notes)
     if scene is None or not isinstance(data, Grid):
-        chart = data_plot(data, field, units)
-        return Page(charts={"map": chart}, facts=facts, caption=caption, automatic=automatic)
+        return _measured(study, field, units, facts)
+    if study.get(Mystery).seed is not None:
+        return _mystery(study, scene, units)
 
     bodies = scene.bodies
+    if scene.clutter:
+        facts.append(("Clutter", scene.clutter.title))
     chosen = min(view.body or 0, len(bodies) - 1)
     chart = data_plot(
         data,

@@ -1,18 +1,31 @@
 """The Tensor panel's pages."""
 
+from typing import Any
+
 import numpy as np
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fourier import padded_grid
 from gravstudio.core.grid import Grid
+from gravstudio.core.imaging.data import prepare_imaging
 from gravstudio.core.profile import Point, Profile
+from gravstudio.core.tensor.attributes import ATTRIBUTES, hill_shade, turned
 from gravstudio.core.tensor.compare import Misfit, difference
-from gravstudio.core.tensor.derive import TensorSettings
-from gravstudio.core.tensor.recover import default_components
+from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
+from gravstudio.core.tensor.recover import DAMPING, default_components
 from gravstudio.core.units import COMPONENTS, TENSOR, VECTOR
-from gravstudio.figures.charts import Axis, Chart, Line, Matrix, Page, Plot, Segment, Table
-from gravstudio.figures.colours import Scale
-from gravstudio.figures.maps import Units, field_scale, grid_map, histogram, joined, outlines
+from gravstudio.figures.charts import Axis, Cells, Chart, Line, Matrix, Page, Plot, Segment, Table
+from gravstudio.figures.colours import CYCLIC, Scale
+from gravstudio.figures.maps import (
+    Units,
+    field_scale,
+    grid_map,
+    histogram,
+    joined,
+    outlines,
+    plan,
+    with_contours,
+)
 from gravstudio.figures.ticks import number, quantity
 from gravstudio.project.study import Study
 from gravstudio.project.views import TensorView
@@ -38,12 +51,33 @@ _MATRIX = (("txx", "txy", "txz", "gx"), ("tyx", "tyy", "tyz", "gy"), ("tzx", "tz
 
 
 def sliders(grid: Grid) -> dict[type, dict[str, tuple[float, float]]]:
-    return {TensorSettings: {"continuation": (0, 10 * max(grid.spacing))}}
+    cell, size = max(grid.spacing), max(grid.extent)
+    waves = (2 * cell, max(2 * size, 4 * cell))
+    return {
+        TensorSettings: {
+            "continuation": (-4 * cell, 10 * cell),
+            "longest": waves,
+            "shortest": waves,
+        }
+    }
+
+
+def _controls(study: Study) -> dict[str, Any]:
+    grid = study.grid()
+    offered = {
+        "components": default_components(grid),
+        "longest": max(grid.extent) / 2,
+        "shortest": 4 * max(grid.spacing),
+    }
+    return {"sliders": sliders(grid), "automatic": {TensorSettings: offered}}
 
 
 def given(study: Study) -> Grid | None:
     """What the derived fields can be compared with: the exact ones, or measured ones."""
-    height = study.grid().height + study.get(TensorSettings).continuation
+    settings = study.get(TensorSettings)
+    height = study.grid().height + settings.continuation
+    if height < 0 or settings.longest or settings.shortest:
+        return None
     if exact := study.exact(height):
         return exact
     grid = study.grid()
@@ -96,13 +130,18 @@ def components(study: Study) -> Page:
     shown = derived
     if truth and show != "derived":
         shown = truth if show == "given" else study.remember(difference, derived, truth)
+    if view.rotation:
+        # Only whole tensors can be turned, so a measured part of one is no longer compared.
+        if truth and not set(COMPONENTS) <= set(truth.fields):
+            shown, truth = derived, None
+        shown = study.remember(turned, shown, view.rotation)
     scales = study.remember(_scales, shown, units, view.shared)
     line = Segment(*profile_line(shown, view.line))
     overlay = outlines(study.bodies, shown.bounds) if view.outlines else []
 
     def one(name: str) -> Plot:
         field = name if name in COMPONENTS else f"t{name[2]}{name[1]}"
-        title = name if name == field else f"{name} = {field}"
+        title = (name if name == field else f"{name} = {field}") + "′" * bool(view.rotation)
         if field not in shown.fields:
             empty = shown.with_fields({field: np.full(shown.shape, np.nan, np.float32)})
             return grid_map(
@@ -120,13 +159,15 @@ def components(study: Study) -> Page:
         charts["maps"] = Matrix([[one(name) for name in row] for row in _MATRIX], linked=True)
     grids = {"": shown}
     if truth and show == "derived":
-        grids["exact" if study.dataset.scene else "measured"] = truth
+        grids["exact" if study.dataset.scene else "measured"] = (
+            study.remember(turned, truth, view.rotation) if view.rotation else truth
+        )
     profiles = _profiles(
         grids, [view.enlarged] if view.enlarged else list(view.profiled), line, units
     )
     if profiles.rows[0]:
         charts["profile"] = profiles
-    source = default_components(study.grid())
+    source = study.get(TensorSettings).components or default_components(study.grid())
     facts = [("Derived from", ", ".join(source)), ("At a height of", units.metres(derived.height))]
     if truth:
         misfits = study.remember(_misfits, derived, truth)
@@ -144,7 +185,7 @@ def components(study: Study) -> Page:
             "Point at a map to learn what it shows. Double-click to enlarge "
             "it; drag the line for a profile."
         ),
-        sliders=sliders(derived),
+        **_controls(study),
     )
 
 
@@ -161,7 +202,7 @@ def errors(study: Study) -> Page:
     if truth is None:
         raise GravstudioError(
             "Errors can be shown only where the true tensor is known: for a simulation, or for "
-            "measured components at their own height."
+            "measured components with no filter applied."
         )
     units, misfits = (
         Units.suiting(study.grid(), study.display),
@@ -182,15 +223,122 @@ def errors(study: Study) -> Page:
     ]
     label = f"FFT − {'exact' if study.dataset.scene else 'measured'}"
     plots = [histogram(misfits[name], name, units, label) for name in names if name in TENSOR]
+    charts: dict[str, Chart] = {
+        "table": Table(["", *names], rows, "Over the whole grid, border included"),
+        "histograms": Matrix([plots[start : start + 3] for start in range(0, len(plots), 3)]),
+    }
+    if not study.dataset.scene and {"txx", "tyy", "tzz"} <= set(truth.fields):
+        charts["trace"] = _trace_map(truth, units)
     return Page(
-        charts={
-            "table": Table(["", *names], rows, "Over the whole grid, border included"),
-            "histograms": Matrix([plots[start : start + 3] for start in range(0, len(plots), 3)]),
-        },
+        charts=charts,
+        layout=[["table", "table"], ["histograms", "trace"]] if "trace" in charts else (),
+        widths=(2, 1) if "trace" in charts else (),
         heights=(1, 4.3),
         caption="The error analysis of Mickus and Hinojosa (2001). Try another edge treatment.",
-        sliders=sliders(derived),
+        **_controls(study),
     )
+
+
+def _attribute_map(tensor: Grid, units: Units, name: str, shading: bool, contours: bool) -> Plot:
+    if name in ATTRIBUTES:
+        kind = ATTRIBUTES[name]
+        values, title = kind.compute(tensor.fields), kind.title
+        scale = Scale.fitted(values, kind.unit, signed=kind.signed)
+        if kind.limits:
+            scale = Scale(CYCLIC if name == "strike" else scale.colours, *kind.limits, kind.unit)
+    else:
+        values, title, scale = tensor[name], name, field_scale(tensor[name], name, units)
+    cells = Cells(
+        values,
+        tensor.bounds,
+        hill_shade(values, tensor.spacing) if shading and name != "strike" else None,
+    )
+    plot = plan(units, title=title, name=title, cells=cells, scale=scale)
+    return with_contours(plot) if contours else plot
+
+
+def interpret(study: Study) -> Page:
+    view, tensor = study.get(TensorView), study.tensor()
+    units, name = Units.suiting(study.grid(), study.display), view.attribute
+    plot = study.remember(_attribute_map, tensor, units, name, view.shading, view.contours)
+    overlay = outlines(study.bodies, tensor.bounds) if view.outlines else []
+    caption = ATTRIBUTES[name].meaning if name in ATTRIBUTES else MEANINGS[name]
+    return Page(
+        charts={"attribute": plot.but(series=[*plot.series, *overlay])},
+        caption=caption,
+        **_controls(study),
+    )
+
+
+def filtered(study: Study) -> Page:
+    grid, settings = study.grid(), study.get(TensorSettings)
+    units = Units.suiting(grid, study.display)
+    before, after = (
+        study.compute(
+            derive_tensor,
+            grid,
+            TensorSettings(components=settings.components, edges=settings.edges),
+        ),
+        study.tensor(),
+    )
+    radial = study.compute(
+        prepare_imaging, grid, settings.components, settings.edges, DAMPING
+    ).radial
+    k, gain = radial.wavenumber, settings.gain(radial.wavenumber)
+    floor, across = (
+        max(radial.power.min() / 1e3, radial.power.max() / 1e16),
+        Axis("Wavenumber", f"rad/{units.length}"),
+    )
+    spectra = [
+        Line(k, radial.power, "before", "muted"),
+        Line(k, radial.power * gain**2, "after", 0, width=1.3),
+    ]
+    power = Axis(
+        "Power of gz",
+        f"{units.gravity}² {units.length}²",
+        log=True,
+        limits=(floor, 10 * (radial.power * np.maximum(gain, 1) ** 2).max()),
+    )
+    return Page(
+        charts={
+            "before and after": Matrix(
+                [
+                    [
+                        grid_map(each, name, units, title=f"{name} {when}")
+                        for name in ("gz", "tzz")
+                        for when, each in (("before", before), ("after", after))
+                    ]
+                ],
+                linked=True,
+            ),
+            "spectra": Matrix(
+                [
+                    [
+                        Plot(x=across, y=power, title="Spectrum", series=spectra),
+                        Plot(
+                            x=across,
+                            y=Axis("Gain"),
+                            title="Filter",
+                            series=[Line(k, gain, colour=2, width=1.3)],
+                        ),
+                    ]
+                ]
+            ),
+        },
+        caption="The other pages of this panel show the filtered field too.",
+        **_controls(study),
+    )
+
+
+def _trace_map(measured: Grid, units: Units) -> Plot:
+    trace = measured.with_fields({"tzz": measured["txx"] + measured["tyy"] + measured["tzz"]})
+    return grid_map(
+        trace,
+        "tzz",
+        units,
+        title="txx + tyy + tzz, as measured",
+        caption="Laplace's equation makes this zero, so it is all noise.",
+    ).but(name="trace")
 
 
 def padding(study: Study) -> Page:
@@ -224,9 +372,15 @@ def padding(study: Study) -> Page:
             "Gaps are filled, the regional field is set aside, and the grid "
             "is extended beyond the dashed border."
         ),
-        sliders=sliders(grid),
+        **_controls(study),
     )
 
 
 VIEW = TensorView
-PAGES = {"Components": components, "Errors": errors, "Padded grid": padding}
+PAGES = {
+    "Components": components,
+    "Errors": errors,
+    "Interpret": interpret,
+    "Filter": filtered,
+    "Padded grid": padding,
+}

@@ -116,15 +116,14 @@ class Cell:
         inside = self.view.mapSceneToView(position)
         return Transform(self.plot.x).back(inside.x()), Transform(self.plot.y).back(inside.y())
 
-    def as_seen(self) -> Plot:
-        """The plot with the limits that it has been zoomed to."""
-        if not self.zoomed:
-            return self.plot
-        x, y = (
-            replace(axis, limits=(Transform(axis).back(low), Transform(axis).back(high)))
-            for axis, (low, high) in zip((self.plot.x, self.plot.y), self.ranges, strict=True)
+    def limits(self) -> tuple[float, float, float, float]:
+        """What is in view, in SI."""
+        x, y, ((left, right), (bottom, top)) = (
+            Transform(self.plot.x),
+            Transform(self.plot.y),
+            self.ranges,
         )
-        return self.plot.but(x=x, y=y)
+        return x.back(left), x.back(right), y.back(bottom), y.back(top)
 
     def aspect(self) -> float | None:
         """Height over width, for a map."""

@@ -58,7 +58,9 @@ class ChartView(pg.GraphicsView):
                 "bottom": (row + 1, column) not in wanted,
             }
             frame = Frame(
-                plot, self.font(), **(outer if matrix.linked else dict.fromkeys(outer, True))
+                plot,
+                self.font(),
+                **(outer if matrix.linked or matrix.stacked else dict.fromkeys(outer, True)),
             )
             if (row, column) not in self.cells:
                 cell = self.cells[row, column] = Cell(frame, self.moved.emit)
@@ -68,17 +70,9 @@ class ChartView(pg.GraphicsView):
         self._arrange()
         self._place_handles()
 
-    def as_seen(self) -> Plot | Matrix:
-        matrix = as_matrix(self.chart)
-        rows = [
-            [plot and self.cells[i, j].as_seen() for j, plot in enumerate(row)]
-            for i, row in enumerate(matrix.rows)
-        ]
-        return (
-            self.cells[0, 0].as_seen()
-            if isinstance(self.chart, Plot)
-            else Matrix(rows, matrix.linked)
-        )
+    def zooms(self) -> list[tuple[int, int, float, float, float, float]]:
+        """The row, the column and the SI limits of each plot that has been zoomed."""
+        return [(*key, *cell.limits()) for key, cell in self.cells.items() if cell.zoomed]
 
     def reset_view(self) -> None:
         for cell in self.cells.values():
@@ -110,13 +104,17 @@ class ChartView(pg.GraphicsView):
         if aspect := next(iter(self.cells.values())).aspect():
             width = min(width, height / aspect)
             height = width * aspect
-        x, y = np.cumsum(left + width + right), np.cumsum(top + height + bottom)
+        shares = np.array(as_matrix(self.chart).heights or [1.0] * rows)
+        heights = height * shares / shares.mean()
+        x, y = np.cumsum(left + width + right), np.cumsum(top + heights + bottom)
         x, y = (
             x - right - width + (self.width() - x[-1]) / 2,
-            y - bottom - height + (self.height() - y[-1]) / 2,
+            y - bottom - heights + (self.height() - y[-1]) / 2,
         )
         for (row, column), cell in self.cells.items():
-            cell.fit(QRectF(round(x[column]), round(y[row]), round(width), max(round(height), 1)))
+            cell.fit(
+                QRectF(round(x[column]), round(y[row]), round(width), max(round(heights[row]), 1))
+            )
         self.viewport().update()
 
     def _zoomed(self, source: Cell, *_: Any) -> None:
@@ -125,6 +123,11 @@ class ChartView(pg.GraphicsView):
             cell.zoomed = True
             if cell is not source:
                 cell.view.setRange(xRange=x, yRange=y, padding=0)
+        if as_matrix(self.chart).stacked:
+            for cell in self.cells.values():
+                if cell.plot.x == source.plot.x and cell is not source:
+                    cell.zoomed = True
+                    cell.view.setXRange(*x, padding=0)
         self.viewport().update()
 
     def _cell_at(self, position: QPointF) -> Cell | None:

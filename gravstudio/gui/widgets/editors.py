@@ -1,6 +1,7 @@
 """One editor for each kind of setting. Values go in and come out in SI."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
@@ -16,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gravstudio.core.settings import Parameter
+from gravstudio.core.settings import DATA_UNIT, Parameter
 from gravstudio.core.units import size_of
 from gravstudio.gui.widgets.labels import Label, tooltip
 
@@ -44,11 +45,23 @@ class Editor(QWidget):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self.parameter, self.about = parameter, parameter.about
+        self.unit = Label(self.about.unit, wrap=False, muted=True, parent=self)
+        self.unit.hide()
         self.grid = QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.setHorizontalSpacing(4)
         self.grid.setVerticalSpacing(0)
         self.grid.setColumnStretch(0, 1)
+        self._describe()
+
+    def measure_in(self, unit: str) -> None:
+        """Say what the data's unit is, for a setting that is measured in it."""
+        if self.parameter.about.unit == DATA_UNIT and unit != self.about.unit:
+            self.about = replace(self.about, unit=unit)
+            self.unit.setText(unit)
+            self._describe()
+
+    def _describe(self) -> None:
         details = self.about.range_text or (self.about.unit and f"in {self.about.unit}")
         self.setToolTip(tooltip(f"{self.about.help} ({details})" if details else self.about.help))
 
@@ -85,14 +98,12 @@ class NumberEditor(Editor):
         self._value: float | None = None
         self._offer: float | None = None
         self._range = (0.0, 1.0)
-        width = self.fontMetrics().horizontalAdvance
         self.text = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
-        self.text.setFixedWidth(width("0" * 9))
         self.text.editingFinished.connect(self._typed)
         self.text.installEventFilter(self)
         self._labelled(self.text)
-        unit = Label(self.about.unit, wrap=False, muted=True)
-        unit.setMinimumWidth(width("kg/m³"))
+        self._fit_type()
+        self.unit.show()
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName(self.about.label)
         self.slider.valueChanged.connect(self._slid)
@@ -102,7 +113,7 @@ class NumberEditor(Editor):
         self.unset.clicked.connect(self._unset)
         self.grid.addWidget(self.unset, 0, 1)
         self.grid.addWidget(self.text, 0, 2)
-        self.grid.addWidget(unit, 0, 3)
+        self.grid.addWidget(self.unit, 0, 3)
         self.grid.addWidget(self.slider, 1, 0, 1, 4)
         self.unset.setVisible(parameter.optional)
 
@@ -131,6 +142,14 @@ class NumberEditor(Editor):
             # A rounded value must not pull back the handle that has just been stepped to it.
             if shown is None or self._at(self.slider.value()) != shown:
                 self.slider.setValue(round(share * self.slider.maximum()))
+
+    def _fit_type(self) -> None:
+        self.text.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
+        self.unit.setMinimumWidth(self.fontMetrics().horizontalAdvance("kg/m³"))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit_type()
 
     def _short(self, value: float) -> str:
         text = written(value, self.about.unit)
@@ -173,7 +192,10 @@ class NumberEditor(Editor):
 
     def _unset(self, checked: bool) -> None:
         offer = self._offer if self._offer is not None else self._at(self.slider.maximum() // 2)
-        self.edited.emit(None if checked else offer)
+        if not checked and self._offer is None and self.slider.isHidden():
+            self.text.setFocus()  # there is no value to suggest, so one must be typed
+        else:
+            self.edited.emit(None if checked else offer)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if (
@@ -242,6 +264,7 @@ class SetEditor(Editor):
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
+        self.offered = parameter.choices
         row = QHBoxLayout()
         row.setSpacing(0)
         self.buttons: dict[str, QToolButton] = {}
@@ -256,11 +279,15 @@ class SetEditor(Editor):
         self.grid.addLayout(row, 1, 0)
         self.grid.setVerticalSpacing(2)
 
+    def offer(self, choices: tuple[str, ...]) -> None:
+        self.offered = choices
+
     def _clicked(self) -> None:
         self.edited.emit(tuple(name for name, button in self.buttons.items() if button.isChecked()))
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
         for name, button in self.buttons.items():
+            button.setVisible(name in self.offered)
             button.setChecked(name in ((automatic or ()) if value is None else value))
             font = button.font()
             font.setBold(button.isChecked())

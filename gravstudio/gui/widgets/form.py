@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from gravstudio.core.errors import GravstudioError
-from gravstudio.core.settings import Settings, parameters
-from gravstudio.gui.widgets.editors import ChoiceEditor, Editor, editor_for
+from gravstudio.core.settings import DATA_UNIT, Settings, parameters
+from gravstudio.gui.widgets.editors import ChoiceEditor, Editor, SetEditor, editor_for
 from gravstudio.gui.widgets.labels import Notice
 
 
@@ -38,8 +38,10 @@ class Form(QWidget):
         automatic: Mapping[str, Any] | None = None,
         sliders: Mapping[str, tuple[float, float]] | None = None,
         choices: Mapping[str, tuple[str, ...]] | None = None,
+        unit: str = "",
     ) -> None:
-        """Show the named settings, in the record's order, and hide the others."""
+        """Show the named settings, in the record's order. `unit` is the data's, once it is
+        known."""
         self._redraw = partial(
             self.show_settings,
             settings,
@@ -47,15 +49,19 @@ class Form(QWidget):
             automatic=automatic,
             sliders=sliders,
             choices=choices,
+            unit=unit,
         )
         if settings != self._settings:
             self.error.say("")
         self._settings = settings
-        for name in self._parameters:
-            wanted = names is None or name in names
+        for name, parameter in self._parameters.items():
+            wanted = (names is None or name in names) and bool(
+                unit or parameter.about.unit != DATA_UNIT
+            )
             if wanted:
                 editor = self.editors.get(name) or self._add(name)
-                if isinstance(editor, ChoiceEditor):
+                editor.measure_in(unit)
+                if isinstance(editor, ChoiceEditor | SetEditor):
                     editor.offer((choices or {}).get(name, editor.parameter.choices))
                 editor.show_value(
                     getattr(settings, name), (automatic or {}).get(name), (sliders or {}).get(name)

@@ -1,12 +1,12 @@
 """A page of charts on the screen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
@@ -14,6 +14,7 @@ from gravstudio.figures.charts import Matrix, Page, Plot, Solid, Table, as_matri
 from gravstudio.gui.guard import guarded
 from gravstudio.gui.widgets.chart import ChartView
 from gravstudio.gui.widgets.table import TableView
+from gravstudio.project.views import Framing
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class PageView(QWidget):
     double_clicked = Signal(str)
     row_chosen = Signal(str, int)
     hovered = Signal(str, str)
+    menu_wanted = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,14 +71,18 @@ class PageView(QWidget):
         for view in self._made.values():
             view.hide()
 
-    def as_seen(self, only: str | None = None) -> Page:
-        """The page, or one chart of it, as it has been zoomed and turned."""
-        assert self.page is not None
-        if only:
-            return Page(charts={only: self.views[only].as_seen()})
-        return replace(
-            self.page, charts={name: view.as_seen() for name, view in self.views.items()}
+    def framing(self, panel: str, page: str) -> Framing:
+        """How the page has been zoomed and turned, for a figure to do the same."""
+        zooms = [
+            (name, *zoom)
+            for name, view in self.views.items()
+            if isinstance(view, ChartView)
+            for zoom in view.zooms()
+        ]
+        camera = next(
+            (view.camera() for view in self.views.values() if hasattr(view, "camera")), None
         )
+        return Framing(panel=panel, page=page, zooms=tuple(zooms), camera=camera)
 
     def _view(self, name: str, chart: Any) -> Any:
         kind = type(chart) if isinstance(chart, Solid | Table) else Plot
@@ -95,11 +101,13 @@ class PageView(QWidget):
                     getattr(view, signal).connect(getattr(self, signal))
             view.setParent(self)
             view.setAccessibleName(name)
+            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            view.customContextMenuRequested.connect(lambda _: self.menu_wanted.emit(name))
             self._made[name, kind] = view
         return self._made[name, kind]
 
     def _arrange(self) -> None:
-        if self.page is None:
+        if self.page is None or not self.views:
             return
         mosaic = np.array(self.page.mosaic)
         y, x = (

@@ -159,6 +159,7 @@ class SideBar(QWidget):
                     automatic=page.automatic.get(section.record) if page else None,
                     sliders=page.sliders.get(section.record) if page else None,
                     choices=section.choices,
+                    unit=page.unit if page else "",
                 )
         for fold in self.folds.values():
             fold.setVisible(fold in shown)

@@ -1,13 +1,10 @@
 """The 3D view."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
 
-from gravstudio.figures.charts import Solid
 from gravstudio.figures.solid import Meshes, Stage
 from gravstudio.gui import theme
 from gravstudio.gui.guard import guarded
@@ -48,9 +45,8 @@ class SolidView(QWidget):
         if not self._turned:
             self.stage.reset_camera(self.width() / max(self.height(), 1))
 
-    def as_seen(self) -> Solid:
-        assert self.meshes is not None
-        return replace(self.meshes.solid, camera=self.stage.camera() if self._turned else None)
+    def camera(self) -> tuple[float, ...] | None:
+        return self.stage.camera() if self._turned else None
 
     def reset_view(self) -> None:
         self._turned = False

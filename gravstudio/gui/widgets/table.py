@@ -60,8 +60,5 @@ class TableView(QWidget):
         self.table.horizontalHeader().setStretchLastSection(False)
         self._fit_columns()
 
-    def as_seen(self) -> Table:
-        return self.chart
-
     def reset_view(self) -> None:
         self.table.scrollToTop()

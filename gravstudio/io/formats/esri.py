@@ -8,11 +8,16 @@ import numpy as np
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
+from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
+from gravstudio.core.units import file_unit, size_of
+from gravstudio.io.atomic import replacing
 from gravstudio.io.contents import Raster, Variable, blanked, check_size
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import header_numbers, is_null, open_text, read_values, sidecar_crs
+from gravstudio.io.sidecar import one_field_each, write_sidecars
+from gravstudio.io.text import header_numbers, is_null, open_text, read_values
 
+_NULL = -9999999
 _ENTRY = re.compile(
     r"\s*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?)[\s=:]+(\S+)",
     re.IGNORECASE,
@@ -51,4 +56,32 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
         values = read_values(chain([line], file), rows * columns, progress).reshape(rows, columns)
     nulls = [number(key) for key in header if key.startswith("nodata") and not is_null(header[key])]
     variables = {"values": Variable(blanked(values, *nulls))}
-    return Raster(x=x, y=y, variables=variables, crs=sidecar_crs(path))
+    return Raster(x=x, y=y, variables=variables)
+
+
+def write(path: Path, grid: Grid) -> None:
+    (dx, dy), (west, _, south, _) = grid.spacing, grid.bounds
+    if not np.isclose(dx, dy, rtol=1e-9, atol=0):
+        raise GravstudioError(
+            f"ESRI text grids have square cells, and these are {dx:g} by "
+            f"{dy:g} m. Resample them (--spacing)."
+        )
+    header = {
+        "ncols": grid.shape[1],
+        "nrows": grid.shape[0],
+        "xllcorner": west,
+        "yllcorner": south,
+        "cellsize": dx,
+        "NODATA_value": _NULL,
+    }
+    for target, name in one_field_each(path, grid).items():
+        values = np.nan_to_num(grid[name][::-1] / size_of(file_unit(name)), nan=_NULL)
+        with replacing(target) as temporary:
+            np.savetxt(
+                temporary,
+                values,
+                "%.12g",
+                header="\n".join(f"{key} {value:.15g}" for key, value in header.items()),
+                comments="",
+            )
+        write_sidecars(target, grid, name)

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from gravstudio.core.errors import GravstudioError
-from gravstudio.core.fields import Array
-from gravstudio.core.prepare.resample import interpolate
 from gravstudio.core.progress import Progress
 from gravstudio.io.contents import Raster, Variable, blanked, check_size
 from gravstudio.io.crs import canonical
@@ -44,13 +42,14 @@ def read_raster(
             f"The file is cut short or damaged ({error.__cause__ or error}). "
             "Copy or export it again."
         ) from None
-    x, y, variables, notes = north_up(transform, shape, variables)
+    a, b, west, d, e, north = transform
+    west, north = west + (a + b) / 2, north + (d + e) / 2
     return Raster(
-        x=x,
-        y=y,
+        x=west + a * np.arange(shape[1]),
+        y=north + e * np.arange(shape[0]),
+        transform=(a, b, west, d, e, north) if b or d else None,
         variables=variables,
         crs=crs,
-        notes=notes,
         height=float(height) if height else None,
     )
 
@@ -65,34 +64,3 @@ def _band(source: Any, index: int) -> Variable:
     values += source.offsets[index]
     tags = {key.lower(): value for key, value in source.tags(index + 1).items()}
     return Variable(values, source.units[index] or tags.get("units") or tags.get("unit"))
-
-
-def north_up(
-    transform: tuple[float, ...], shape: tuple[int, ...], variables: dict[str, Variable]
-) -> tuple[Array, Array, dict[str, Variable], tuple[str, ...]]:
-    """Return axes, variables and notes for cells placed by an affine transform of their corners."""
-    a, b, west, d, e, north = transform
-    rows, columns = shape
-    if b == d == 0:
-        return (
-            west + a * (np.arange(columns) + 0.5),
-            north + e * (np.arange(rows) + 0.5),
-            variables,
-            (),
-        )
-    matrix, start = np.array([[a, b], [d, e]]), np.array([[west], [north]])
-    corners = start + matrix @ np.add([[0, columns - 1] * 2, [0, 0, rows - 1, rows - 1]], 0.5)
-    spacing = np.hypot(*matrix).min()
-    counts = np.ceil(np.ptp(corners, axis=1) / spacing - 1e-6).astype(int) + 1
-    check_size(*counts, variables=len(variables) + 3)
-    x, y = (
-        low + spacing * np.arange(n) for low, n in zip(corners.min(axis=1), counts, strict=True)
-    )
-    inverse = np.linalg.inv(matrix)
-    j, i = (row[0] * (x - west) + row[1] * (y[:, None] - north) - 0.5 for row in inverse)
-    turned = {
-        name: Variable(interpolate(each.values, i, j), each.unit)
-        for name, each in variables.items()
-    }
-    angle = np.degrees(np.arctan2(d, a))
-    return x, y, turned, (f"The grid is turned by {angle:.4g}°, and was resampled with north up.",)

@@ -11,6 +11,7 @@ import numpy as np
 from gravstudio.core import units
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.progress import Progress
+from gravstudio.io.atomic import replacing
 from gravstudio.io.columns import role_of
 from gravstudio.io.contents import Contents, Data, Raster, Table, Variable, blanked, check_size
 from gravstudio.io.crs import canonical
@@ -191,6 +192,9 @@ def write(path: Path, data: Data) -> None:
             # GMT tells nodes from cell centres by this range.
             nodes = dataset[name].to_numpy()
             dataset[name].attrs["actual_range"] = [nodes.min(), nodes.max()]
+    for variable in dataset.data_vars.values():
+        if not variable.isnull().all():
+            variable.attrs["actual_range"] = [variable.min().item(), variable.max().item()]
     if crs := dataset.attrs.get("crs"):
         from pyproj import CRS
 
@@ -203,4 +207,5 @@ def write(path: Path, data: Data) -> None:
             attributes | {"spatial_ref": attributes["crs_wkt"]},
         )
     encoding = {name: {"_FillValue": None} for name in dataset.coords if name != "error"}
-    dataset.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    with replacing(path) as temporary:
+        dataset.to_netcdf(temporary, engine="h5netcdf", encoding=encoding)

@@ -8,10 +8,16 @@ import numpy as np
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
+from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
+from gravstudio.core.units import file_unit, size_of
+from gravstudio.io.atomic import replacing
 from gravstudio.io.contents import Raster, Variable, blanked, check_size, cut_short
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import header_numbers, open_text, read_values, sidecar_crs
+from gravstudio.io.sidecar import one_field_each, write_sidecars
+from gravstudio.io.text import header_numbers, open_text, read_values
+
+_BLANK = float(np.float32(1.70141e38))
 
 
 def recognises(head: bytes, text: str | None) -> bool:
@@ -23,7 +29,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
         reader = {b"DSBB": _read_6, b"DSRB": _read_7}.get(file.read(4))
         x, y, values = reader(file) if reader else _read_text(path, progress)
     variables = {"values": Variable(values.reshape(len(y), len(x)))}
-    return Raster(x=x, y=y, variables=variables, crs=sidecar_crs(path))
+    return Raster(x=x, y=y, variables=variables)
 
 
 def _read_text(path: Path, progress: Progress) -> tuple[Array, Array, Array]:
@@ -75,3 +81,28 @@ def _values(file: BinaryIO, kind: str, rows: int, columns: int) -> Array:
     if len(values) < rows * columns:
         raise cut_short(len(values), rows * columns, "values")
     return values
+
+
+def write(path: Path, grid: Grid) -> None:
+    """Surfer 7, which keeps double precision."""
+    for target, name in one_field_each(path, grid).items():
+        values = grid[name] / size_of(file_unit(name))
+        limits = (0, 0) if np.isnan(values).all() else (np.nanmin(values), np.nanmax(values))
+        with replacing(target) as temporary, temporary.open("wb") as file:
+            file.write(struct.pack("<4s2I", b"DSRB", 4, 1))
+            file.write(
+                struct.pack(
+                    "<4sI2i8d",
+                    b"GRID",
+                    72,
+                    *grid.shape,
+                    *grid.origin,
+                    *grid.spacing,
+                    *limits,
+                    0,
+                    _BLANK,
+                )
+            )
+            file.write(struct.pack("<4sI", b"DATA", 8 * values.size))
+            file.write(np.nan_to_num(values, nan=_BLANK).astype("<f8").tobytes())
+        write_sidecars(target, grid, name)

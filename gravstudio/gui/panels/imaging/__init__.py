@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.units import MEASURED
 from gravstudio.core.volume import Volume
 from gravstudio.figures.charts import Handle, Page, Slider, Span
 from gravstudio.gui.display import why_no_3d
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
+from gravstudio.project.costly import INVERSION
 from gravstudio.project.document import Dataset
-from gravstudio.project.study import Study
+from gravstudio.project.study import Costly, Study
 from gravstudio.project.views import ImagingView
 
 _AXES_OF_SLICES = {
@@ -29,18 +31,37 @@ class ImagingPanel(Panel):
         slices = self.pages["Slices"]
         return lambda study: replace(slices(study), warnings=[f"Slices stand in for 3D: {reason}."])
 
+    def costly(self, dataset: Dataset, page: str) -> Sequence[Costly]:
+        compact = dataset.get(ImagingSettings).method == "compact" and page != "Spectrum"
+        return (
+            [INVERSION]
+            if (compact or page == "Compare") and not isinstance(dataset.source, Volume)
+            else []
+        )
+
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
         settings, view = dataset.get(ImagingSettings), dataset.get(ImagingView)
-        outlines = " outlines" * bool(dataset.scene)
-        sections = []
-        if page == "3D" and not why_no_3d():
-            names = "style exaggeration drape" + " threshold signs" * (view.style != "slices")
-            sections.append(Section("3D view", ImagingView, names + outlines))
-        if page in ("3D", "Slices"):
-            names = "easting northing depth" + outlines * (not sections)
-            sections.append(Section("Slices", ImagingView, names, folded=page == "3D"))
+        outlines, solid = " outlines" * bool(dataset.scene), page == "3D" and not why_no_3d()
+        looks = [
+            Section(
+                "3D view",
+                ImagingView,
+                "style exaggeration drape"
+                + " threshold signs" * (view.style != "slices")
+                + outlines,
+            )
+        ] * solid
+        if page in ("3D", "Slices", "Compare"):
+            looks.append(
+                Section(
+                    "Slices",
+                    ImagingView,
+                    "easting northing depth" + outlines * (not solid),
+                    folded=page == "3D",
+                )
+            )
         if page == "Fit" and len(settings.components or ()) > 1:
-            sections.append(
+            looks.append(
                 Section(
                     "View",
                     ImagingView,
@@ -49,30 +70,63 @@ class ImagingPanel(Panel):
                 )
             )
         if isinstance(dataset.source, Volume):
-            return sections
-        commands = [
-            Command(
-                "Top from the band",
-                "Put the window's top at the depth that the band's slope gives.",
-                self._top_from_band,
-            )
-        ]
-        window = Section(
-            "Depth",
-            ImagingSettings,
-            "depth window" + " top bottom" * settings.window,
-            commands * (page == "Spectrum"),
+            return looks
+        band = Command(
+            "Top from the band",
+            "Put the window's top at the depth that the band's slope gives.",
+            self._top_from_band,
         )
-        finer = "damping edges" + " top_sharpness bottom_sharpness" * settings.window
-        return [
-            *sections[:1],
-            window,
-            Section(
-                "Method", ImagingSettings, "components layers order iterations tolerance regional"
+        own = {
+            "wavenumber": Section(
+                "Wavenumber",
+                ImagingSettings,
+                "window order iterations tolerance" + " top bottom" * settings.window,
+                [band] * (page == "Spectrum"),
             ),
-            *sections[1:],
+            "dexp": Section("DEXP", ImagingSettings, "index derivative"),
+            "compact": Section(
+                "Compact inversion",
+                ImagingSettings,
+                "lower upper noise compactness smoothness",
+                [self.run_command()],
+            ),
+        }
+        methods = (
+            list(reversed(own))
+            if page == "Compare"
+            else ["wavenumber" if page == "Spectrum" else settings.method]
+        )
+        finer = (
+            "edges"
+            + " weighting background coarsen" * ("compact" in methods)
+            + " damping" * (methods != ["compact"])
+        )
+        finer += " top_sharpness bottom_sharpness" * ("wavenumber" in methods and settings.window)
+        offered = tuple(
+            name
+            for name in MEASURED
+            if name != "tuv" or name in getattr(dataset.source, "fields", ())
+        )
+        return [
+            *[Section("Method", ImagingSettings, "method")] * (page not in ("Compare", "Spectrum")),
+            *(own[method] for method in methods),
+            *looks[:1],
+            Section(
+                "Data and volume",
+                ImagingSettings,
+                "components depth layers" + " regional" * (methods != ["dexp"]),
+                choices={"components": offered},
+            ),
+            *looks[1:],
             Section("Finer points", ImagingSettings, finer, folded=True),
         ]
+
+    def row_chosen(self, table: str, row: int) -> None:
+        if self.view.page and table == "points":
+            point = self.view.page.automatic[ImagingView]["points"][row]
+            self.workspace.change(
+                ImagingView, easting=point.easting, northing=point.northing, depth=point.depth
+            )
 
     def _top_from_band(self) -> None:
         page = self.view.page

@@ -6,14 +6,16 @@ from typing import Any
 
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.scene import Scene
+from gravstudio.core.prepare.steps import Drop
 from gravstudio.figures.charts import Handle, Shape
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.panels.survey.bodies import BodyTable
 from gravstudio.gui.panels.survey.placing import body_at, dragged, new_body
+from gravstudio.gui.panels.survey.steps import crop, step_sections, toggle_station
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.document import Dataset
-from gravstudio.project.views import SurveyView
+from gravstudio.project.views import Mystery, SurveyView
 
 
 class SurveyPanel(Panel):
@@ -39,9 +41,10 @@ class SurveyPanel(Panel):
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
         if dataset.scene is None:
             fields = tuple(getattr(dataset.source, "fields", ()))
-            return [Section("View", SurveyView, "field", choices={"field": fields})] * (
+            view = [Section("View", SurveyView, "field", choices={"field": fields})] * (
                 len(fields) > 1
             )
+            return [*view, *step_sections(self.workspace, dataset)]
         commands = [
             Command(f"Add {shape}", f"Bury a {shape} under the survey.", partial(self._add, shape))
             for shape in ("prism", "sphere", "cylinder")
@@ -49,12 +52,37 @@ class SurveyPanel(Panel):
         commands.append(
             Command("Remove", "Remove the selected body.", self._remove, self._chosen >= 0)
         )
+        if (mystery := dataset.get(Mystery)).seed is not None:
+            reveal = Command(
+                "Hide" if mystery.revealed else "Reveal and score",
+                "Show the hidden bodies, and how close your model came.",
+                partial(self.workspace.change, Mystery, "revealing", revealed=not mystery.revealed),
+            )
+            return [
+                Section("Bodies", commands=commands),
+                Section("Mystery", Mystery, "seed", [reveal]),
+            ]
+        clutter, change = dataset.scene.clutter, partial(self.workspace.change, Scene)
+        ground = [
+            Command(
+                "Update clutter" if clutter else "Add clutter",
+                "Use the Clutter panel's model as this survey's ground.",
+                partial(self.attempt, self.workspace.add_clutter),
+            ),
+            Command(
+                "No clutter",
+                "Make the ground uniform again.",
+                partial(change, "removing the clutter", clutter=None),
+                bool(clutter),
+            ),
+        ]
         return [
             Section("View", SurveyView, "field"),
             Section("Bodies", commands=commands),
             Section(
                 "Simulated survey", Scene, "width length spacing height noise gradient_noise seed"
             ),
+            Section("Ground", Scene, "voxels" * bool(clutter and clutter.model == "delta"), ground),
         ]
 
     def show_controls(self) -> None:
@@ -63,12 +91,16 @@ class SurveyPanel(Panel):
         self.table.show_bodies(self._scene.bodies if self._scene else (), self._chosen)
 
     def moved(self, name: str, handle: Handle) -> None:
+        if isinstance(handle, Shape) and name == "crop":
+            crop(self.workspace, handle)
         if isinstance(handle, Shape) and (scene := self._scene) and name == f"body {self._chosen}":
             self._replace(
                 self._chosen, "dragging", dragged(scene.bodies[self._chosen], handle, scene)
             )
 
     def clicked(self, plot: str, x: float, y: float) -> None:
+        if self.view.page and (stations := self.view.page.automatic.get(Drop, {}).get("stations")):
+            toggle_station(self.workspace, stations, x, y)
         if plot and self._scene and (place := body_at(self._scene, x, y)) is not None:
             self._choose(place)
 

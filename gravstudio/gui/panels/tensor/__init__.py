@@ -17,12 +17,30 @@ class TensorPanel(Panel):
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
         if page == "Padded grid":
             return [Section("Transform", TensorSettings, "edges")]
-        sections = [Section("Transform", TensorSettings, "edges continuation")]
+        settings, held = dataset.get(TensorSettings), tuple(getattr(dataset.source, "fields", ()))
+        names = (
+            "edges continuation"
+            + " components" * (len(held) > 1)
+            + " most_gain" * (settings.continuation < 0)
+        )
+        names += " longest shortest" * bool(
+            page == "Filter" or settings.longest or settings.shortest
+        )
+        sections, outlines = (
+            [Section("Transform", TensorSettings, names, choices={"components": held})],
+            " outlines" * bool(dataset.scene),
+        )
         if page == "Components":
-            names = "shared enlarged profiled" + " outlines" * bool(dataset.scene)
-            if dataset.scene or set(getattr(dataset.source, "fields", ())) & set(TENSOR):
-                names += " show"
-            sections.append(Section("View", TensorView, names))
+            compared = bool(dataset.scene or set(held) & set(TENSOR))
+            sections.append(
+                Section(
+                    "View",
+                    TensorView,
+                    "shared enlarged profiled rotation" + outlines + " show" * compared,
+                )
+            )
+        if page == "Interpret":
+            sections.insert(0, Section("View", TensorView, "attribute contours shading" + outlines))
         return sections
 
     def moved(self, name: str, handle: Handle) -> None:

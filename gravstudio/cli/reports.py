@@ -1,0 +1,62 @@
+"""Commands that write folders of figures and results."""
+
+from pathlib import Path
+
+import click
+
+from gravstudio.cli.flags import output_flag, say
+from gravstudio.figures.pages import EXAMPLES, PANELS
+from gravstudio.figures.report import write_figure, write_gallery, write_panel, write_report
+from gravstudio.project.document import SUFFIX, Project
+from gravstudio.project.examples import example
+from gravstudio.project.results import Results
+from gravstudio.project.store import load_project, save_project
+from gravstudio.project.study import Study
+
+_folder = output_flag("The folder to write into.")
+
+
+@click.command()
+@click.argument("project", type=click.Path(path_type=Path))
+@_folder
+@click.option(
+    "--fresh",
+    is_flag=True,
+    help="Compute the costly results again, instead of taking the saved ones.",
+)
+def run_command(project: Path, output: Path, fresh: bool) -> None:
+    """Write the results and figures of the saved PROJECT."""
+    document, results = load_project(project)
+    say(write_report(document, results, output, fresh))
+    for figure in document.figures:
+        say(write_figure(figure, document, results, output / "figures"))
+
+
+@click.command()
+@_folder
+def demo_command(output: Path) -> None:
+    """Write every panel's example as figures (PNG and PDF), as data and as a project."""
+    datasets, project, results = (
+        {name: example(name) for name in dict.fromkeys(EXAMPLES.values())},
+        Project(),
+        Results(),
+    )
+    for panel in PANELS:
+        say(
+            [
+                f"{panel.capitalize()}...",
+                *write_panel(Study(datasets[EXAMPLES[panel]], results), panel, output),
+            ]
+        )
+    for dataset in reversed(datasets.values()):
+        project = project.added(dataset)
+    save_project(output / f"demo{SUFFIX}", project, results)
+    click.echo(f"The figures, the data and the project are in {output}.")
+
+
+@click.command()
+@_folder
+def gallery_command(output: Path) -> None:
+    """Compute the five papers' synthetic figures and tables."""
+    for line in write_gallery(output):
+        say([line])

@@ -1,0 +1,1 @@
+"""The probability of a void, after Brown et al. (2016)."""
