@@ -170,6 +170,10 @@ class TunnelView(View):
         float | None,
         About("Template at", "Where along the line the template is shown.", "m", _ANYWHERE),
     ] = None
+    direction: Annotated[
+        Literal["rows", "columns"] | None,
+        About("Scan along", "The lines that cross a tunnel more squarely show it better."),
+    ] = None
     candidate: int = 0
     """The one whose depth the template has."""
 
@@ -177,6 +181,15 @@ class TunnelView(View):
 class LocateView(View):
     chosen: Point | None = None
     """The source nearest to this is the one that is described."""
+    lift: Annotated[
+        float | None,
+        About(
+            "Continue upward",
+            "Before solving, to calm noise. Depths stay below the ground.",
+            "m",
+            (0, 1e6),
+        ),
+    ] = None
     outlines: Outlines = True
 
 

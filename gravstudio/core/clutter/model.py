@@ -74,7 +74,7 @@ class ClutterModel(Settings):
     def title(self) -> str:
         parts = [f"d0 {self.amplitude:.3g}"]
         if self.model != "delta":
-            parts = [f"A {self.amplitude:.3g}", f"ν {self.exponent:.3g}"]
+            parts = [f"A {self.amplitude:.4g}", f"ν {self.exponent:.3g}"]
             parts += [f"outer {self.outer_scale:.3g} m"] if self.outer_scale else []
         return ", ".join(parts + ([f"{self.thickness:.3g} m thick"] if self.thickness else []))
 

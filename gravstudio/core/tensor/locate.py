@@ -10,6 +10,7 @@ from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.fourier import Frame
 from gravstudio.core.grid import Grid
+from gravstudio.core.imaging.noise import estimate_noise
 from gravstudio.core.machine import one_thread_for_algebra
 from gravstudio.core.profile import Point
 from gravstudio.core.progress import Progress, silent
@@ -70,8 +71,8 @@ class Located:
     """The point-source mass at each node; NaN where the field is too weak to say."""
     gauss_mass: float
     """The integral of gz, less the background, over 2πG."""
-    captured: float
-    """The share of the sources' pull that falls within the grid."""
+    outside_mass: float
+    """What that integral misses: the sources' pull that falls beyond the grid."""
     warnings: tuple[str, ...]
 
 
@@ -260,7 +261,10 @@ def locate_sources(
 def _report(search: _Search, fit: SourceFit) -> Located:
     grid, left = search.grid, search.left_by(fit)
     anomaly = search.gz - search.trend @ fit.background
-    fields = derive_tensor(search.gridded(anomaly))
+    # The estimate is the same from any height, so noise is calmed by going up.
+    noisy = estimate_noise(search.gridded(left)["gz"]) > 0.002 * np.abs(anomaly).max()
+    lift = min(3 * search.cell, fit.places[:, 2].min(initial=np.inf)) * noisy
+    fields = derive_tensor(search.gridded(anomaly), TensorSettings(continuation=lift))
     strong = np.abs(fields["gz"]) > 0.15 * np.nanmax(np.abs(fields["gz"]))
     mass_map = np.where(strong, point_mass(fields.fields), np.nan)
     sources, shares = [], []
@@ -297,10 +301,6 @@ def _report(search: _Search, fit: SourceFit) -> Located:
             f"The sources leave {100 * left.std() / anomaly.std():.0f} "
             "% of the anomaly unexplained."
         )
-    captured = (
-        float(np.average(shares, weights=[abs(each.mass) + 1e-300 for each in sources]))
-        if sources
-        else 1.0
-    )
+    outside = sum(each.mass * (1 - share) for each, share in zip(sources, shares, strict=True))
     gauss = float(anomaly.sum() * np.prod(grid.spacing) / (2 * np.pi * G))
-    return Located(tuple(sources), search.gridded(left), mass_map, gauss, captured, tuple(warnings))
+    return Located(tuple(sources), search.gridded(left), mass_map, gauss, outside, tuple(warnings))

@@ -23,6 +23,7 @@ _MOST_ACROSS = 400
 class TunnelMap:
     grid: Grid
     """The nodes that were scanned."""
+    direction: str
     strength: Array
     """At each node, the best filter's output in standard deviations."""
     through: Point
@@ -33,8 +34,16 @@ class TunnelMap:
 
 
 @one_thread_for_algebra
-def map_tunnels(grid: Grid, settings: TunnelSettings, *, progress: Progress = silent) -> TunnelMap:
-    """Apply the whitened filter along both axes. Gaps are filled for it, and masked again."""
+def map_tunnels(
+    grid: Grid,
+    settings: TunnelSettings,
+    direction: str | None = None,
+    *,
+    progress: Progress = silent,
+) -> TunnelMap:
+    """Apply the whitened filter along rows or columns, or whichever shows more. Gaps are filled for
+    it, and masked again.
+    """
     field = vertical_field(grid, settings.field)
     step = -(-max(grid.shape) // _MOST_ACROSS)
     spacing = (grid.spacing[0] * step, grid.spacing[1] * step)
@@ -45,10 +54,18 @@ def map_tunnels(grid: Grid, settings: TunnelSettings, *, progress: Progress = si
     )
     values = np.asarray(fill_gaps(grid[field]), float)
     values = values - np.median(values)
-    across = _scan_rows(values, grid.easting, grid, field, settings, part(progress, 0, 0.45))
-    along = _scan_rows(values.T, grid.northing, grid, field, settings, part(progress, 0.45, 0.9)).T
-    strength = np.where(np.isnan(grid[field]), np.nan, np.maximum(across, along))
-    return TunnelMap(grid, strength, *_course(grid, strength))
+    found: list[TunnelMap] = []
+    for name in [direction] if direction else ["rows", "columns"]:
+        stage = part(progress, len(found) / 2, (len(found) + 1) / 2)
+        if name == "rows":
+            strength = _scan_rows(values, grid.easting, grid, field, settings, stage)
+        else:
+            strength = _scan_rows(values.T, grid.northing, grid, field, settings, stage).T
+        strength = np.where(np.isnan(grid[field]), np.nan, strength)
+        found.append(TunnelMap(grid, name, strength, *_course(grid, strength)))
+    # Lines that run along a tunnel can show it strongly, but in the wrong shape.
+    square = [each for each in found if (abs(each.strike - 90) >= 45) == (each.direction == "rows")]
+    return max(square or found, key=lambda each: each.mean_strength)
 
 
 def _scan_rows(

@@ -109,7 +109,7 @@ class TunnelTrial(_Search):
     ] = 2.0
     radius: Annotated[
         float, About("Tunnel radius", "Of its circular section.", "m", (0, 1e5), (0, 1))
-    ] = 0.25
+    ] = 0.2
     position: Annotated[
         float, About("Tunnel position", "How far along the line it lies.", "%", (0, 1), (0, 1))
     ] = 0.6

@@ -113,7 +113,7 @@ def _spectrum_plot(
     limits = _decades(drawn if not floor else np.maximum(drawn, floor / 5), 9)
     return Plot(
         x=Axis("Wavenumber", "rad/m", log=True),
-        y=Axis("Density", f"{unit}² m²", log=True, limits=limits),
+        y=Axis("Spectral density", f"{unit}² m²", log=True, limits=limits),
         title="Power spectrum",
         series=series,
     )

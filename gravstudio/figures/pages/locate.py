@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gravstudio.core.tensor.derive import TensorSettings
+from gravstudio.core.grid import Grid
+from gravstudio.core.imaging.noise import estimate_noise
+from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
 from gravstudio.core.tensor.euler import EulerSettings, euler_solutions
 from gravstudio.core.tensor.mass_study import BLOCK_VOLUME, DEPTHS, MATERIALS, mass_study
 from gravstudio.figures.charts import (
@@ -114,7 +116,9 @@ def weigh(study: Study) -> Page:
         facts.append(("All sources", quantity(sum(each.mass for each in sources), unit)))
     facts.append(("By Gauss, within the grid", quantity(found.gauss_mass, unit)))
     if sources:
-        facts.append(("With what falls outside", quantity(found.gauss_mass / found.captured, unit)))
+        facts.append(
+            ("With what falls outside", quantity(found.gauss_mass + found.outside_mass, unit))
+        )
     return Page(
         charts={
             "data": maps[0],
@@ -138,8 +142,15 @@ def weigh(study: Study) -> Page:
     )
 
 
+def _calming_lift(grid: Grid) -> float:
+    values = grid[grid.main_field]
+    return 3 * max(grid.spacing) if estimate_noise(values) > 0.025 * np.nanstd(values) else 0.0
+
+
 def euler(study: Study) -> Page:
-    tensor, view = study.tensor(), study.get(LocateView)
+    grid, view = study.grid(), study.get(LocateView)
+    lift = study.remember(_calming_lift, grid) if view.lift is None else view.lift
+    tensor = study.compute(derive_tensor, grid, TensorSettings(continuation=lift))
     units, solutions = (
         Units.suiting(tensor, study.display),
         study.compute(euler_solutions, tensor, study.get(EulerSettings)),
@@ -197,7 +208,8 @@ def euler(study: Study) -> Page:
             "Depths grow with the structural index. The right index "
             "gathers the solutions most tightly."
         ),
-        sliders={TensorSettings: {"continuation": (0, 10 * max(tensor.spacing))}},
+        sliders={LocateView: {"lift": (0, 10 * max(tensor.spacing))}},
+        automatic={LocateView: {"lift": lift}},
     )
 
 

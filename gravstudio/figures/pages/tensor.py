@@ -317,7 +317,7 @@ def filtered(study: Study) -> Page:
                         Plot(x=across, y=power, title="Spectrum", series=spectra),
                         Plot(
                             x=across,
-                            y=Axis("Gain"),
+                            y=Axis("Gain", limits=(0, 1.05 * max(gain.max(), 1))),
                             title="Filter",
                             series=[Line(k, gain, colour=2, width=1.3)],
                         ),

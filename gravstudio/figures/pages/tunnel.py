@@ -229,7 +229,7 @@ def scanned(study: Study) -> Page:
 def mapped(study: Study) -> Page:
     grid, settings = study.grid(), study.get(TunnelSettings)
     units, field = Units.suiting(grid, study.display), vertical_field(grid, settings.field)
-    found = study.compute(map_tunnels, grid, settings)
+    found = study.compute(map_tunnels, grid, settings, study.get(TunnelView).direction)
     reach, angle = max(float(np.nanmax(np.abs(found.strength))), 4), np.radians(found.strike)
     ends = np.array(found.through) + np.outer([-1, 1], [np.sin(angle), np.cos(angle)]) * np.hypot(
         *grid.extent
@@ -238,7 +238,7 @@ def mapped(study: Study) -> Page:
     course = [Line(ends[:, 0], ends[:, 1], colour="outline", dashed=True)] * clear
     strength = plan(
         units,
-        title="Whitened filter along rows and columns",
+        title=f"Whitened filter along the {found.direction}",
         cells=Cells(found.strength, found.grid.bounds),
         scale=Scale(DIVERGING, -reach, reach, "σ"),
         series=course,
@@ -268,7 +268,10 @@ def mapped(study: Study) -> Page:
         unit=units.of(field),
         automatic={
             TunnelSettings: {"field": field},
-            TunnelView: {"course": (found.through, found.strike) if clear else None},
+            TunnelView: {
+                "direction": found.direction,
+                "course": (found.through, found.strike) if clear else None,
+            },
         },
     )
 

@@ -126,7 +126,7 @@ def _page(draw: Callable[[Study, _Results, Units], Page]) -> Callable[[Study], P
             axes, summary = _axes(main, units), main.summary
             facts = [
                 (
-                    axes[name].label,
+                    f"{axes[name].label} (90 %)",
                     span(summary[name]["q05"], summary[name]["q95"], axes[name].unit),
                 )
                 for name in ("depth", "volume")

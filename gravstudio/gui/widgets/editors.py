@@ -153,7 +153,14 @@ class NumberEditor(Editor):
 
     def _short(self, value: float) -> str:
         text = written(value, self.about.unit)
-        return text if len(text) <= 10 else f"{value / size_of(self.about.unit):.4g}"
+        shown = value / size_of(self.about.unit)
+        return (
+            text
+            if len(text) <= 8
+            else f"{shown:.0f}"
+            if 1e4 <= abs(shown) < 1e8
+            else f"{shown:.4g}"
+        )
 
     def _share(self, value: float) -> float:
         low, high = self._range

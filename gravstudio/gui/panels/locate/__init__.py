@@ -21,7 +21,7 @@ class LocatePanel(Panel):
         if page == "Euler":
             return [
                 Section("Euler deconvolution", EulerSettings, "method index window tolerance"),
-                Section("Noise", TensorSettings, "continuation"),
+                Section("Noise", LocateView, "lift"),
                 *view,
             ]
         if page != "Weigh":

@@ -87,7 +87,11 @@ class TunnelPanel(Panel):
                 self._across,
                 self._course() is not None,
             )
-            return [Section("Scan", TunnelSettings, "field depth peak contrast", [across]), ground]
+            return [
+                Section("Scan", TunnelSettings, "field depth peak contrast"),
+                Section("Map", TunnelView, "direction", [across]),
+                ground,
+            ]
         play = Command(
             "Stop" if self._player.isActive() else "Play",
             "Slide the template along the line.",
