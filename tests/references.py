@@ -114,16 +114,16 @@ def window_weights(z, depth, top, bottom, d1=40, d2=40, alpha=0.001):
     return (alpha + upper) / (1 + upper) - (alpha + lower) / (1 + lower)
 
 
+def case(bodies, nodes, spacing, height, share, **settings):
+    """A scene whose noise is a share of its peak, and the settings to invert it with."""
+    size = (nodes - 1) * spacing
+    quiet = Scene(bodies=bodies, width=size, length=size, spacing=spacing, height=height)
+    noise = share * np.abs(simulate(quiet).exact["gz"]).max()
+    return quiet.replace(noise=noise), ImagingSettings(method="compact", noise=noise, **settings)
+
+
 def inversion_cases():
     """Unlike scenes for the compact inversion: each a scene with its noise, and its settings."""
-
-    def case(bodies, nodes, spacing, height, share, **settings):
-        size = (nodes - 1) * spacing
-        quiet = Scene(bodies=bodies, width=size, length=size, spacing=spacing, height=height)
-        noise = share * np.abs(simulate(quiet).exact["gz"]).max()
-        return quiet.replace(noise=noise), ImagingSettings(
-            method="compact", noise=noise, **settings
-        )
 
     void = Prism(
         easting=1, northing=-2, length=6, width=3, top=1.5, bottom=4, rotation=30, density=-1800
@@ -169,3 +169,56 @@ def inversion_cases():
             scene("horst-500").bodies, 40, 800, 0, 0.005, depth=4000, layers=16, lower=-200, upper=0
         ),
     }
+
+
+def expected_structure(generator, lags):
+    """The mean square difference of tzz along a row, summed over the waves that a generator
+    draws."""
+    total = np.zeros(len(lags))
+    for waves in (*generator.fft_waves(), *generator.sub_harmonics()):
+        power = (waves.variance * waves.k**2).sum(axis=0)
+        total += 2 * (1 - np.cos(np.outer(lags, waves.kx))) @ power
+    if short := generator.shortest():
+        total += 2 * (short.variance * short.k**2).sum()
+    return total
+
+
+def tunnel_field(field, offset, distance, radius, contrast=-2000):
+    strength, squared = 2 * np.pi * G * contrast * radius**2, offset**2 + distance**2
+    if field == "gz":
+        return strength * distance / squared
+    return strength * (distance**2 - offset**2) / squared**2
+
+
+# Spacing, sign rule, and the probabilities of the four cases, each from 400,000 lines.
+FALSE_ALARM_CASES = [(1, 2 * E, 0.2), (2, 2 * E, 0.2), (4, 2 * E, 0.2), (2, 0, 0.1)]
+FALSE_ALARMS = [
+    (1, "absolute", (0.000, 0.115, 0.707, 0.727)),
+    (1, "signed", (0.000, 0.066, 0.581, 0.619)),
+    (0.25, "signed", (0.000, 0.003, 0.301, 0.628)),
+]
+
+
+def bunker(d0, seed, **changes):
+    """Brown's survey over delta-correlated soil."""
+    soil = scene("bunker-in-soil").clutter.replace(amplitude=d0)
+    return survey("bunker-in-soil", clutter=soil, seed=seed, **changes)
+
+
+def true_density(scene, volume):
+    """The mean density of each cell, from 4³ points in it."""
+    parts = (np.arange(4) - 1.5) / 4
+    x = (volume.easting[:, None] + volume.spacing[0] * parts).ravel()
+    y = (volume.northing[:, None] + volume.spacing[1] * parts).reshape(-1, 1)
+    z = (volume.depth[:, None] + volume.thickness * parts).reshape(-1, 1, 1)
+    total = np.zeros((len(z), len(y), len(x)))
+    for body in scene.bodies:
+        place = x - body.easting + 1j * (y - body.northing)
+        if isinstance(body, Sphere):
+            inside = np.abs(place) ** 2 + (z - body.depth) ** 2 < body.radius**2
+        else:
+            place = place * np.exp(-1j * np.radians(body.rotation))
+            inside = (np.abs(place.real) < body.length / 2) & (np.abs(place.imag) < body.width / 2)
+            inside = inside & (body.top < z) & (z < body.bottom)
+        total += body.density * inside
+    return total.reshape(len(z) // 4, 4, len(y) // 4, 4, -1, 4).mean(axis=(1, 3, 5))

@@ -2,15 +2,16 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from PIL import Image
 
-from gravstudio import simulate, write
+from gravstudio import read, simulate, write
 from gravstudio.figures.pages import PANELS
-from tests.references import E, rms, scene, survey
+from tests.references import E, rms, scene, survey, tunnel_field
 
 
 @pytest.fixture
@@ -61,9 +62,10 @@ def test_image_writes_density_over_ascending_depth(model, run, tmp_path):
     assert run("image", model, "-o", tmp_path / "d.nc", *flags)[0] == 0
     with xr.open_dataset(tmp_path / "d.nc", engine="h5netcdf") as data:
         np.testing.assert_allclose(data.depth, np.arange(500, 20000, 1000))
-        assert data.density.sel(easting=500, northing=500, depth=5500) == pytest.approx(
-            150, rel=0.3
+        body = data.density.sel(
+            easting=slice(-12e3, 12e3), northing=slice(-12e3, 12e3), depth=slice(1e3, 1e4)
         )
+        assert float(body.mean()) == pytest.approx(150, rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -114,3 +116,44 @@ def test_help_loads_no_numerical_library():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, "tensor" in done.stdout) == (0, True)
+
+
+def test_locate_weighs_the_small_block(run, tmp_path):
+    write(tmp_path / "a.tif", survey("small-block"))
+    (source,) = json.loads(run("locate", tmp_path / "a.tif", "--json")[1])["sources"]
+    assert source["mass"] == pytest.approx(756, rel=0.06)
+
+
+def test_tunnel_reads_a_line_in_microgal(run, tmp_path):
+    x = np.arange(0, 60, 1.5)
+    gz = (
+        9000
+        + 0.3 * x
+        + tunnel_field("gz", x - 31, 5, 1.5) / 1e-8
+        + np.random.default_rng(0).normal(0, 0.5, 40)
+    )
+    np.savetxt(tmp_path / "a.txt", np.column_stack([x, gz]))
+    best = json.loads(run("tunnel", tmp_path / "a.txt", "--unit", "uGal", "--json")[1])[
+        "candidates"
+    ][0]
+    assert [best[key] for key in ("position", "depth", "radius")] == pytest.approx(
+        [31, 5, 1.5], rel=0.05
+    )
+
+
+def test_voids_reports_each_parameter_and_writes_the_samples(run, tmp_path):
+    write(tmp_path / "a.nc", survey("bunker-in-soil"))
+    found = json.loads(
+        run("voids", tmp_path / "a.nc", "--json", "--draws", 200, "-o", tmp_path / "s.nc")[1]
+    )
+    assert found["parameters"]["depth"]["mean"] == pytest.approx(5, abs=1)
+    with xr.open_dataset(tmp_path / "s.nc", group="posterior", engine="h5netcdf") as samples:
+        assert samples.volume.shape == (4, 200)
+
+
+def test_run_reproduces_a_project_without_a_display(tmp_path):
+    sample = Path(__file__).parents[1] / "project/samples/format-1.gravproj"
+    done = process("run", sample, "-o", tmp_path, DISPLAY=None)
+    assert done.returncode == 0, done.stderr
+    assert next(tmp_path.glob("Figure*1.pdf")).stat().st_size > 10_000
+    assert len(read(next(tmp_path.glob("*/tensor.nc"))).fields) == 9

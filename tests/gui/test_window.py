@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
-from gravstudio import ImagingSettings, Scene, read, write
+from gravstudio import ImagingSettings, Scene, VoidSettings, read, write
 from gravstudio.figures.pages import EXAMPLES, PANELS, pages_of
 from tests.gui.driver import pixels, wait_until
 from tests.references import grid_of, survey
@@ -35,9 +35,6 @@ def test_a_panel_without_data_says_so_and_offers_an_example(app, panel):
     assert app.panel.cover.isVisible()
     app.panel.cover.buttons[-1].click()
     app.settle()
-    if app.page.waiting:
-        app.panel.cover.buttons[0].click()
-        app.settle()
     assert app.page.charts
     assert not app.panel.cover.isVisible()
 
@@ -45,7 +42,8 @@ def test_a_panel_without_data_says_so_and_offers_an_example(app, panel):
 def test_every_page_draws_in_both_themes(app):
     for panel in PANELS:
         app.window.show_panel(panel)
-        app.workspace.add_example(EXAMPLES[panel])
+        app.workspace.add_example("bunker" if panel == "imaging" else EXAMPLES[panel])
+        app.workspace.change(VoidSettings, chains=2, draws=200)
         for page in pages_of(panel):
             app.show(panel, page)
             if app.page and app.page.waiting:

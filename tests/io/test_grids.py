@@ -50,6 +50,19 @@ def surfer_7(path):
     path.write_bytes(b"DSRB" + struct.pack("<2I", 4, 1) + grid + data)
 
 
+def geosoft(path):
+    header = struct.pack("<5i7d", 4, 2, 5, 3, 1, 20, 30, X[0], Y[0], 0, 0, 1)
+    path.write_bytes(header.ljust(512, b"\0") + filled(-1e32).astype("f4").tobytes())
+
+
+GXF = f"#POINTS\n5\n#ROWS\n3\n#PTSEPARATION\n20\n#RWSEPARATION\n30\n#XORIGIN\n{X[0]}\n#DUMMY\n-77\n"
+ZMAP = (
+    f"! made for a test\n@Grid HEADER, GRID, 3\n12, -77, , 3, 1\n3, 5, {X[0]}, "
+    f"{X[-1]}, {Y[0]}, {Y[-1]}\n0, 0, 0\n@\n"
+    + "".join(
+        "".join(f"{value:12.3f}" for value in column) + "\n" for column in filled(-77)[::-1].T
+    )
+)
 SURFER = f"DSAA\n5 3\n{X[0]} {X[-1]}\n{Y[0]} {Y[-1]}\n0 1\n{as_text(filled(1.70141e38))}"
 ESRI = (
     f"ncols 5\nnrows 3\nxllcorner {X[0] - 10}\nyllcenter {Y[0]}\ndx 20\ndy "
@@ -77,6 +90,14 @@ WRITERS = {
         + filled(1.70141e38).astype("f4").tobytes()
     ),
     "surfer-7.grd": surfer_7,
+    "geosoft.grd": geosoft,
+    "gxf-south-first": lambda path: path.write_text(
+        f"{GXF}#YORIGIN\n{Y[0]}\n#GRID\n{as_text(filled(-77))}"
+    ),
+    "gxf-north-first.gxf": lambda path: path.write_text(
+        f"{GXF}#YORIGIN\n{Y[0]}\n#SENSE\n-2\n#GRID\n{as_text(filled(-77)[::-1])}"
+    ),
+    "zmap.dat": lambda path: path.write_text(ZMAP),
     "esri.asc": lambda path: path.write_text(ESRI),
     "esri-commas.txt": lambda path: path.write_text("\ufeff" + ESRI.replace(".", ",").upper()),
 }
@@ -99,7 +120,10 @@ def test_a_file_that_is_cut_short_is_refused_as_such(name, tmp_path):
         read(tmp_path / name)
 
 
-@pytest.mark.parametrize("name", [name for name in WRITERS if name.startswith(("surfer", "esri"))])
+@pytest.mark.parametrize(
+    "name",
+    [name for name in WRITERS if name.startswith(("surfer", "esri", "gxf", "zmap", "geosoft"))],
+)
 @given(st.data())
 def test_a_damaged_file_gives_our_error_and_no_other(name, tmp_path, data):
     WRITERS[name](path := tmp_path / name)
@@ -183,8 +207,8 @@ def test_coordinates_in_feet_become_metres(tmp_path):
 
 
 def test_a_turned_raster_is_resampled_with_north_up(tmp_path):
-    transform = Affine.translation(1000, 2000) * Affine.rotation(25) * Affine.scale(10, -10)
-    x, y = transform * np.meshgrid(np.arange(30) + 0.5, np.arange(20) + 0.5)
+    transform = Affine.translation(1000, 2000) @ Affine.rotation(25) @ Affine.scale(10, -10)
+    x, y = transform @ tuple(np.meshgrid(np.arange(30) + 0.5, np.arange(20) + 0.5))
     raster(tmp_path / "a.tif", values=(x + 2 * y)[None], transform=transform)
     grid = read(tmp_path / "a.tif")
     error = grid["gz"] / MGAL - grid.easting - 2 * grid.northing[:, None]

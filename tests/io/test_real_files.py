@@ -2,7 +2,11 @@
 
 import json
 
+import numpy as np
 import pytest
+
+import gravstudio as gs
+from tests.references import correlation
 
 FILES = [
     (
@@ -20,6 +24,9 @@ FILES = [
     ),
     ("surfer/surfer-6-ascii.grd", {"shape": [182, 222], "min": -251.926, "max": 175.437}),
     ("esri-ascii/vd2.asc", {"shape": [9, 5], "missing": 3}),
+    ("gxf/mag5001_gxf", {"shape": [148, 132], "missing": 6126}),
+    ("zmap/NStopo.dat", {"shape": [208, 435], "spacing": [3000, 3000]}),
+    ("laguna-del-maule/LdM_grav_obs.grv", {"count": 191, "min": -18.631, "max": 9.917}),
     ("geosoft-grd/om_expected.nc", {"shape": [49, 50], "missing": 655}),
 ]
 
@@ -33,3 +40,36 @@ def test_a_real_file_gives_its_stated_values(arguments, expected, surveys, run):
     found |= found["fields"]["gz"]
     for key, value in expected.items():
         assert found[key] == pytest.approx(value, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["byte", "short", "long", "float", "double", "compress", "order"])
+def test_every_kind_of_geosoft_grid_has_the_expected_values(kind, surveys):
+    found, expected = (
+        gs.read(surveys / "geosoft-grd" / name, coordinates="m")["gz"]
+        for name in (f"om_{kind}.grd", "om_expected.nc")
+    )
+    np.testing.assert_allclose(
+        found, expected, atol=np.nanmax(expected) / (200 if kind == "byte" else 1e4)
+    )
+
+
+def test_the_geosoft_grid_that_is_cut_short_is_refused(surveys):
+    with pytest.raises(gs.GravstudioError, match="cut short"):
+        gs.read(surveys / "geosoft-grd/incomplete_grid.grd")
+
+
+def test_the_cg6_dump_has_43_readings_at_4_stations(surveys):
+    found = gs.read(surveys / "scintrex/CG-6_TestData.dat")
+    assert (found.shape, len(set(found.station))) == ((43,), 4)
+
+
+def test_the_laguna_model_is_a_volume_with_a_light_body(surveys):
+    assert np.nanmin(gs.read(surveys / "laguna-del-maule/Lpout.mod")["density"]) < -400
+
+
+def test_canobies_tzz_follows_from_ne_and_uv_alone(surveys):
+    def path(name):
+        return surveys / f"canobie/FSF_G{name}_2p67_final.ERS"
+
+    derived, inner = gs.derive_tensor(gs.read([path("NE"), path("UV")])), np.s_[30:-30, 30:-30]
+    assert correlation(derived["tzz"][inner], gs.read(path("DD"), field="tzz")["tzz"][inner]) > 0.98

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from gravstudio.core.tensor.derive import TensorSettings
 from gravstudio.core.tensor.euler import EulerSettings
 from gravstudio.core.tensor.locate import LocateSettings
 from gravstudio.gui.panel import Panel

@@ -1,0 +1,92 @@
+"""The Clutter, Tunnel, Locate and Voids panels."""
+
+import numpy as np
+import pytest
+
+import gravstudio as gs
+from gravstudio.figures.charts import as_matrix
+from gravstudio.project.costly import VOIDS
+from gravstudio.project.study import Study
+from gravstudio.project.views import ClutterView, TunnelView
+from tests.gui.driver import wait_until
+from tests.references import correlation
+
+
+def plots(page):
+    return [
+        plot
+        for chart in page.charts.values()
+        if not hasattr(chart, "header")
+        for *_, plot in as_matrix(chart).plots()
+    ]
+
+
+def test_the_ground_morphs_curves_are_kept_and_divergence_is_explained(app):
+    before = app.show("clutter", "Simulate", example="fractal-ground").charts["map"].cells.values
+    app.press("Keep this curve")
+    app.set(exponent=3.45)
+    assert 0.98 < correlation(before, app.page.charts["map"].cells.values) < 1
+    assert [each.model.exponent for each in app.get(ClutterView).kept] == [3.5]
+    app.set(gs.Sensor, field="gz")
+    assert any("infinite" in each.message for each in plots(app.page))
+
+
+def test_a_fit_is_handed_to_the_tunnel_and_voids_panels(app):
+    app.show("clutter", "Fit", example="fractal-ground")
+    app.set(gs.ClutterFitSettings, model="power-law")
+    app.press("Run")
+    app.press("Use this fit")
+    assert app.get(gs.TunnelSettings).clutter == app.get(gs.VoidSettings).clutter
+    assert app.get(gs.TunnelSettings).clutter.exponent == pytest.approx(3.5, abs=0.3)
+
+
+def test_a_tunnel_is_mapped_scanned_across_and_its_template_played(app):
+    app.show("tunnel", "Map", example="tunnel")
+    app.press("Scan across it")
+    assert app.panel.page_title == "Scan"
+    assert app.page.charts["candidates"].rows
+    app.press("Play", settle=False)
+    wait_until(lambda: (app.get(TunnelView).template or 0) > 2)
+    app.press("Stop")
+
+
+def test_a_clicked_anomaly_is_weighed(app):
+    app.show("locate", "Weigh", example="buried-objects")
+    app.set(most=1)
+    assert len(app.page.charts["sources"].rows) == 1
+    for body in app.workspace.dataset.scene.bodies:
+        app.click("maps", body.easting, body.northing)
+    assert len(app.page.charts["sources"].rows) == len(app.workspace.dataset.scene.bodies)
+
+
+def test_stopping_the_chains_keeps_the_maps_and_a_change_marks_them_out_of_date(app):
+    app.show("voids", "Where to dig", example="bunker-in-soil")
+    app.set(draws=20000)
+    app.press("Run", settle=False)
+    wait_until(lambda: app.page and app.page.charts)
+    app.menu("Edit", "Cancel")
+    app.settle()
+    kept = Study(app.workspace.dataset, app.workspace.results).kept(VOIDS["correlated"])[0]
+    assert not kept.finished
+    assert np.nanmax(plots(app.page)[0].cells.values) > 0.9
+    app.set(gs.VoidSettings, contrast=-1500)
+    assert app.panel.outdated.isVisible()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "clear-lake/groundGrav_Combined_zEllipsoid_Full.csv",
+        "bushveld/bushveld-gravity.csv",
+        "laguna-del-maule/LdM_grav_obs.grv",
+    ],
+)
+def test_real_stations_go_from_file_to_tensor_to_3d(app, surveys, name):
+    app.open(surveys / name)
+    app.show("tensor")
+    if app.page is None:
+        app.panel.cover.buttons[0].click()
+        app.settle()
+    assert 5e-9 < app.page.charts["maps"].rows[2][2].scale.high < 500e-9
+    app.show("imaging", "3D")
+    assert app.panel.view.views["solid"].meshes.surfaces[0].n_cells > 100
