@@ -22,6 +22,11 @@ from gravstudio.core.fields import (
 if TYPE_CHECKING:
     import xarray as xr
 
+ABOVE_GROUND = {
+    "standard_name": "height",
+    "units": "m",
+}  # as CF marks a height that is no elevation
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Readings(HasFields):
@@ -119,7 +124,9 @@ class Stations(Readings):
         coordinates = {
             "easting": ("station", self.easting),
             "northing": ("station", self.northing),
-            "height": ("station", self.height) if np.ndim(self.height) else self.height,
+            "height": ("station", self.height, ABOVE_GROUND)
+            if np.ndim(self.height)
+            else self.height,
         }
         return self._with_error(self._as_xarray(("station",), coordinates, self.crs))
 

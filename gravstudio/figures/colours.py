@@ -92,7 +92,11 @@ class Scale:
             low, high = max(least, 1.5 * low - middle / 2), min(most, 1.5 * high - middle / 2)
         else:
             low, high = least, most
-        if signed or (signed is None and min(-low, high) > 0.15 * (high - low)):
+        if (
+            signed
+            or least == most == 0
+            or (signed is None and min(-low, high) > 0.15 * (high - low))
+        ):
             reach = max(abs(low), abs(high)) or 1e-9
             return cls(DIVERGING, -reach, reach, unit, label)
         if high - low <= 1e-12 * abs(high):

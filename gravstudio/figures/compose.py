@@ -38,6 +38,7 @@ def _dressed(name: str, chart: Chart, framing: Framing, settings: FigureSettings
         # Taken out of its page, a map can no longer borrow its neighbour's colour bar.
         if framing.chart and isinstance(chart, Plot):
             plot = plot.but(colour_bar=True)
+        plot = plot if settings.markers else plot.but(handles={})
         plot = with_contours(plot) if settings.contours and plot.equal else plot
         plot = (
             with_scale_bar(plot)

@@ -126,8 +126,9 @@ def save_figure(
                 loc="left",
             )
             axes.set_title("")
+        _settle(figure, progress)
         for target in targets:
-            progress(0.7)
+            progress(0.8)
             if isinstance(target, Path):
                 with replacing(target) as temporary:
                     figure.savefig(temporary, format=target.suffix[1:].lower())
@@ -139,6 +140,18 @@ def save_figure(
         "missing from": "No installed font has some of the letters.",
     }
     return [text for sign, text in found.items() if sign in said]
+
+
+def _settle(figure: Any, progress: Progress) -> None:
+    """Lay out until nothing is clipped. A map keeps its shape, so one pass can leave it too
+    wide."""
+    for _ in range(6):
+        progress(0.7)
+        figure.get_layout_engine().execute(figure)
+        drawn, page = figure.get_tightbbox(), figure.bbox_inches
+        if (drawn.min > 0.015).all() and (drawn.max < page.max - 0.015).all():
+            break
+    figure.set_layout_engine("none")
 
 
 def _draw_chart(figure: Any, chart: Any, font: float, progress: Progress) -> None:

@@ -92,14 +92,24 @@ class BoxAxes:
                 offset[0] += away[0] * self._font * 1.5
             side = 1 if abs(away[0]) < 0.6 else 0 if away[0] > 0 else 2
             label.SetPosition(*point)
-            label.SetDisplayOffset(*offset.round().astype(int).tolist())
             label.GetTextProperty().SetJustification(side)
+            if is_title:
+                offset[0] += self._shift_into_view(label, point, offset[0], side)
+            label.SetDisplayOffset(*offset.round().astype(int).tolist())
+
+    def _shift_into_view(self, label: Any, point: Any, offset: float, side: int) -> float:
+        self._renderer.SetWorldPoint(*point, 1)
+        self._renderer.WorldToDisplay()
+        anchor, room = self._renderer.GetDisplayPoint()[0], self._renderer.GetSize()[0]
+        width = 0.58 * self._font * len(label.GetInput())
+        left = anchor + offset - side * width / 2
+        return max(-left, 0) - max(left + width - room, 0) if 0 < anchor < room else 0
 
 
 def colour_bar_actors(table: Any, title: str, colour: str, font: int) -> list[Any]:
     bar, ticks, label = vtkScalarBarActor(), vtkDoubleArray(), vtkTextActor()
     low, high = table.scalar_range
-    for value in linear_ticks(low, high, 6):
+    for value in linear_ticks(low, high, 5):
         ticks.InsertNextValue(value + 0.0)
     bar.SetLookupTable(table)
     bar.SetCustomLabels(ticks)

@@ -76,6 +76,8 @@ def fitting(low: float, high: float, log: bool, room: float, across: bool) -> di
 
 
 def span(low: float, high: float, unit: str, digits: int = 3) -> str:
+    if 0 < 50 * (high - low) < abs(high):  # enough digits to tell the ends apart
+        digits = min(math.ceil(math.log10(abs(high) / (high - low))) + 2, 9)
     return f"{number(low / size_of(unit), digits)} to {quantity(high, unit, digits)}"
 
 
@@ -83,6 +85,8 @@ def plus_minus(value: float, error: float, unit: str = "") -> str:
     """A value to the precision of its error, but to no more than five digits."""
     if not (math.isfinite(error) and error > 0 and value):
         return quantity(value, unit)
+    if abs(value) < error / 100:
+        return f"0 ± {quantity(error, unit, 2)}"
     digits = min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 1), 5)
     if error < 1e-5 * abs(value):
         return quantity(value, unit, digits)

@@ -2,12 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import (
-    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -27,7 +25,7 @@ from gravstudio.figures.pages.survey import describe
 from gravstudio.gui.jobs import Job
 from gravstudio.gui.widgets.cover import Cover
 from gravstudio.gui.widgets.form import Form
-from gravstudio.gui.widgets.labels import Label, Notice
+from gravstudio.gui.widgets.labels import CheckBox, Label, Notice
 from gravstudio.gui.widgets.page import PageView, Prepared
 from gravstudio.gui.widgets.sidebar import Facts
 from gravstudio.gui.workspace import Workspace
@@ -74,7 +72,7 @@ class ImportDialog(QDialog):
         ):
             options = options.replace(field=named)  # such formats can say it only in their name
         self.paths, self.options, self._workspace = paths, options, workspace
-        self.reduce = QCheckBox("Reduce it to a Bouguer anomaly")
+        self.reduce = CheckBox("Reduce it to a Bouguer anomaly")
         self.reduce.setToolTip(
             "Normal gravity, free air and a slab; the Survey panel has the settings"
         )
@@ -228,16 +226,9 @@ class ImportDialog(QDialog):
         self._workspace.jobs.drop(_CHANNEL)
         if result == QDialog.DialogCode.Accepted and self.imported:
             data, files = self.imported.data, tuple(str(path.absolute()) for path in self.paths)
-            name = (
-                "".join(
-                    each[0]
-                    for each in takewhile(
-                        lambda letters: len(set(letters)) == 1,
-                        zip(*(path.stem for path in self.paths), strict=False),
-                    )
-                ).strip("_- ")
-                or self.paths[0].stem
-            )
+            words = [re.split(r"[_\- ]", path.stem) for path in self.paths]
+            shared = "_".join(word for word in words[0] if all(word in each for each in words))
+            name = self.paths[0].stem if len(words) == 1 or not shared else shared
             dataset = Dataset(name, data, self.imported.notes, files=files).with_settings(
                 self.options
             )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QImage, QTextBlockFormat, QTextCursor, QTextDocument
+from PySide6.QtGui import QFont, QImage, QTextBlockFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
@@ -38,7 +38,9 @@ class LessonDock(QDockWidget):
             Notice(error=True),
             Label(muted=True, wrap=False),
         )
-        self.heading.setStyleSheet("font-weight: bold")
+        bold = QFont()
+        bold.setBold(True)
+        self.heading.setFont(bold)
         self.text = QTextBrowser(openLinks=False)
         self.text.setAccessibleName("The lesson's text")
         self.back, self.next = QPushButton("Back"), QPushButton("Next")

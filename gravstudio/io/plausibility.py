@@ -5,6 +5,7 @@ import numpy as np
 from gravstudio.core.grid import Grid
 from gravstudio.core.prepare.reduction import is_absolute
 from gravstudio.core.profile import Profile
+from gravstudio.core.stations import Stations
 from gravstudio.core.tensor.derive import derive_tensor
 from gravstudio.core.units import UNITS, quantity_of
 from gravstudio.core.volume import Volume
@@ -22,6 +23,8 @@ def doubts(data: Data) -> list[str]:
         if isinstance(data, Profile)
         else np.ptp(np.reshape(data.bounds, (2, 2)), axis=1).max()
     )
+    if isinstance(data, Stations) and not np.ptp(data.northing):
+        size = np.inf  # a gravimeter's readings that have no positions yet
     found = []
     for name, values in data.fields.items():
         known = values.ravel()[:: values.size // 200_000 | 1]
@@ -39,7 +42,8 @@ def doubts(data: Data) -> list[str]:
             # survey is wide.
             if span > min(1.2e-2, 8e-8 * size + 3e-6) or 0 < span < 1e-13:
                 found.append(
-                    f"A range of {span / 1e-5:.4g} mGal over {size:.4g} m is "
+                    f"A range of {span / 1e-5:.4g} "
+                    f"mGal{f' over {size:,.0f} m' * bool(size < np.inf)} is "
                     f"implausible for {name}. Check the unit."
                 )
         elif span > 1e-5 or 0 < span < 1e-14:

@@ -61,7 +61,8 @@ def unit_of(
         if variable.unit
         else "The file states no unit"
     )
-    if (note := f"{reason}, so {unit} is assumed.") not in notes:
+    whose = f" for {units.quantity_of(field)}" * (len(set(map(units.quantity_of, fields))) > 1)
+    if (note := f"{reason}, so {unit} is assumed{whose}.") not in notes:
         notes.append(note)
     return unit
 

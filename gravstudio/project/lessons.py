@@ -52,7 +52,9 @@ class Lesson(Settings):
                 )
         step = self.step[index]
         return replace(
-            dataset.changed(record_named(f"{step.panel}_view"), page=step.page), name=self.title
+            dataset.changed(record_named(f"{step.panel}_view"), page=step.page),
+            name=self.title,
+            notes=(),
         )
 
 

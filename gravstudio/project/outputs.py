@@ -99,13 +99,10 @@ def tunnel_summary(study: Study) -> dict[str, Any]:
 
 def locate_summary(study: Study) -> dict[str, Any]:
     found = located(study)
-    notes = found.warnings or (
-        [] if found.sources else ["Nothing stands out from the noise and the background."]
-    )
     return {
         "sources": [asdict(each) for each in found.sources],
         "gauss_mass": found.gauss_mass,
-        "notes": list(notes),
+        "notes": list(found.warnings),
     }
 
 

@@ -272,5 +272,8 @@ class FigureSettings(Settings):
     letters: Annotated[bool, About("Panel letters", "Mark the plots (a), (b) and so on.")] = False
     titles: Annotated[bool, About("Titles", "Keep each plot's title.")] = True
     heading: Annotated[bool, About("Dataset's name", "Write it above each view.")] = False
+    markers: Annotated[
+        bool, About("Cuts and profile lines", "Draw the lines that can be dragged in the window.")
+    ] = True
     contours: Annotated[bool, About("Contours", "Draw lines at round values on the maps.")] = False
     scale_bar: Annotated[bool, About("Scale bar", "Draw one on each map.")] = False

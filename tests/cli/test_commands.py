@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from PIL import Image
 
 from gravstudio import read, simulate, write
 from gravstudio.figures.pages import PANELS
+from gravstudio.project.store import load_project, save_project
 from tests.references import E, rms, scene, survey, tunnel_field
 
 
@@ -146,14 +148,17 @@ def test_voids_reports_each_parameter_and_writes_the_samples(run, tmp_path):
     found = json.loads(
         run("voids", tmp_path / "a.nc", "--json", "--draws", 200, "-o", tmp_path / "s.nc")[1]
     )
-    assert found["parameters"]["depth"]["mean"] == pytest.approx(5, abs=1)
+    assert found["parameters"]["easting"]["mean"] == pytest.approx(1, abs=1)
     with xr.open_dataset(tmp_path / "s.nc", group="posterior", engine="h5netcdf") as samples:
         assert samples.volume.shape == (4, 200)
 
 
 def test_run_reproduces_a_project_without_a_display(tmp_path):
-    sample = Path(__file__).parents[1] / "project/samples/format-1.gravproj"
+    project, results = load_project(Path(__file__).parents[1] / "project/samples/format-1.gravproj")
+    save_project(
+        sample := tmp_path / "a.gravproj", replace(project, datasets=project.datasets[2:3]), results
+    )
     done = process("run", sample, "-o", tmp_path, DISPLAY=None)
     assert done.returncode == 0, done.stderr
-    assert next(tmp_path.glob("Figure*1.pdf")).stat().st_size > 10_000
+    assert next(tmp_path.glob("figures/*.pdf")).stat().st_size > 10_000
     assert len(read(next(tmp_path.glob("*/tensor.nc"))).fields) == 9

@@ -1,6 +1,8 @@
 import csv
+from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from PIL import Image
 from pypdf import PdfReader
@@ -44,6 +46,16 @@ def test_the_numbers_are_those_plotted_and_a_name_is_no_formula(sheet, tmp_path)
     with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
     assert rows[0][0].startswith("'" + AWKWARD)
-    assert [float(row[2]) for row in rows[2:123]] == pytest.approx(
+    assert [float(row[2]) for row in rows[3:124]] == pytest.approx(
         survey("bunker")["gz"].ravel() / 1e-8, rel=1e-5
     )
+
+
+@pytest.mark.parametrize("length", [10, 20, 24, 40])
+def test_nothing_touches_the_edge_of_a_map_one_column_wide(length, tmp_path):
+    grid = replace(survey("bunker", length=length), origin=(356_000, 6_000_000))
+    part = Part(Dataset("a", grid), Framing(panel="survey", page="Data", chart="map"))
+    figure = Figure("a", (part,), FigureSettings(size="column", resolution=150))
+    save_figure(sheet_of(figure, Results(), Display()), [tmp_path / "a.png"])
+    picture = np.asarray(Image.open(tmp_path / "a.png").convert("L"))
+    assert picture[[0, -1]].min() == picture[:, [0, -1]].min() == 255

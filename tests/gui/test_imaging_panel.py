@@ -82,3 +82,11 @@ def test_without_opengl_the_slices_stand_alone_and_say_why(app, monkeypatch):
     monkeypatch.setattr("gravstudio.gui.panels.imaging.why_no_3d", lambda: "no driver")
     assert set(app.show("imaging", example="bunker").charts) == {"plan", "west-east", "south-north"}
     assert "no driver" in app.panel.side.warning.text()
+
+
+def test_a_page_with_fewer_plots_leaves_none_of_the_last_ones_behind(app):
+    app.show("imaging", "3D", example="bunker")
+    before = pixels(app.panel.view.views["west-east"])
+    app.show("imaging", "Compare")
+    app.show("imaging", "3D")
+    assert np.array_equal(pixels(app.panel.view.views["west-east"]), before)

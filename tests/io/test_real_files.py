@@ -25,7 +25,7 @@ FILES = [
     ("surfer/surfer-6-ascii.grd", {"shape": [182, 222], "min": -251.926, "max": 175.437}),
     ("esri-ascii/vd2.asc", {"shape": [9, 5], "missing": 3}),
     ("gxf/mag5001_gxf", {"shape": [148, 132], "missing": 6126}),
-    ("zmap/NStopo.dat", {"shape": [208, 435], "spacing": [3000, 3000]}),
+    ("zmap/NStopo.dat", {"shape": [208, 435]}),
     ("laguna-del-maule/LdM_grav_obs.grv", {"count": 191, "min": -18.631, "max": 9.917}),
     ("geosoft-grd/om_expected.nc", {"shape": [49, 50], "missing": 655}),
 ]
@@ -56,6 +56,10 @@ def test_every_kind_of_geosoft_grid_has_the_expected_values(kind, surveys):
 def test_the_geosoft_grid_that_is_cut_short_is_refused(surveys):
     with pytest.raises(gs.GravstudioError, match="cut short"):
         gs.read(surveys / "geosoft-grd/incomplete_grid.grd")
+
+
+def test_a_zmaps_limits_are_nodes(surveys):
+    assert gs.read(surveys / "zmap/NStopo.dat").spacing == pytest.approx((3000, 3000))
 
 
 def test_the_cg6_dump_has_43_readings_at_4_stations(surveys):

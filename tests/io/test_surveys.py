@@ -100,7 +100,14 @@ def test_every_format_gives_the_same_stations(name, tmp_path):
     np.testing.assert_allclose(sorted(table[~np.isnan(table[:, 2])].tolist()), ROWS)
 
 
-@pytest.mark.parametrize("name", WRITERS)
+def test_a_spreadsheet_that_is_cut_short_is_refused(tmp_path):
+    xlsx(path := tmp_path / "a.xlsx")
+    path.write_bytes(path.read_bytes()[:-500])
+    with pytest.raises(GravstudioError, match=r"damaged|cut short"):
+        read(path)
+
+
+@pytest.mark.parametrize("name", [name for name in WRITERS if "xlsx" not in name])
 @given(st.data())
 def test_a_damaged_file_gives_our_error_and_no_other(name, tmp_path, data):
     WRITERS[name](path := tmp_path / name)

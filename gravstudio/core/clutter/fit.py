@@ -216,6 +216,10 @@ def fit_clutter(
     field = vertical_field(data, settings.field)
     sensor, warnings = Sensor(field=field, height=data.mean_height), []
     cover = settings.cover or sensor.height == 0
+    if cover and not settings.cover:
+        warnings.append(
+            "The sensors are on the ground, where clutter is infinite, so a cover was fitted."
+        )
     likelihood: Any
     window = _densest_window(data[field]) if isinstance(data, Grid) else None
     if (
@@ -263,7 +267,8 @@ def fit_clutter(
     if misfit > _POOR:
         warnings.append(
             f"The best model misfits {misfit:.0f} times more than chance, and its intervals are "
-            "widened to match. Try a cover, or leave out the shortest waves."
+            f"widened to match. {'Leave' if cover else 'Try a cover, or leave'} "
+            "out the shortest waves."
         )
     models = tuple(
         FittedModel(

@@ -72,11 +72,14 @@ class ClutterModel(Settings):
 
     @property
     def title(self) -> str:
-        parts = [f"d0 {self.amplitude:.3g}"]
+        def short(value: float) -> str:
+            return f"{float(f'{value:.3g}'):g}"
+
+        parts = [f"d0 {short(self.amplitude)}"]
         if self.model != "delta":
-            parts = [f"A {self.amplitude:.4g}", f"ν {self.exponent:.3g}"]
-            parts += [f"outer {self.outer_scale:.3g} m"] if self.outer_scale else []
-        return ", ".join(parts + ([f"{self.thickness:.3g} m thick"] if self.thickness else []))
+            parts = [f"A {short(self.amplitude)}", f"ν {self.exponent:.3g}"]
+            parts += [f"outer {short(self.outer_scale)} m"] if self.outer_scale else []
+        return ", ".join(parts + ([f"{short(self.thickness)} m thick"] if self.thickness else []))
 
     def distance(self, height: float) -> float:
         """From a sensor down to the random ground."""

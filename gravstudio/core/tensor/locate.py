@@ -23,7 +23,7 @@ _MOST_NODES = 512**2  # a larger grid is averaged in blocks
 _FITTED_NODES = 5000, 20_000  # while searching, and at the end
 _SIGNIFICANT = 5.5  # standard deviations
 _FAINTEST = 0.02  # of the strongest anomaly
-_POINT_LIKE = 0.45
+_POINT_LIKE, _CONVERGENT = 0.45, 0.9  # sizes of a source, over its distance
 
 
 class LocateSettings(Settings):
@@ -70,7 +70,8 @@ class Located:
     mass_map: Array
     """The point-source mass at each node; NaN where the field is too weak to say."""
     gauss_mass: float
-    """The integral of gz, less the background, over 2πG."""
+    """The integral of gz, less the background, over 2πG. With no source the background takes
+    all, and this is NaN."""
     outside_mass: float
     """What that integral misses: the sources' pull that falls beyond the grid."""
     warnings: tuple[str, ...]
@@ -248,17 +249,25 @@ def locate_sources(
             search.x - pick[0] + search.centre[0], search.y - pick[1] + search.centre[1]
         )
         fit = with_one_more(away <= away.min() + max(2 * search.cell, min(grid.extent) / 25))[0]
+    rivals: dict[int, SourceFit] = {}
     for index in range(len(fit.places)):
         progress(0.7 + 0.2 * index / len(fit.places))
         trial = search.fit(fit.places, (*fit.shaped[:index], True, *fit.shaped[index + 1 :]))
         same_sign = all(a[0] * b[0] > 0 for a, b in zip(fit.moments, trial.moments, strict=True))
-        if same_sign and search.gain(fit, trial, fit.places[index, 2] / 2) > 25:
+        if search.gain(fit, trial, fit.places[index, 2] / 2) > 25:
+            # A quadrupole that outweighs its mass is no longer a correction for shape.
+            if not same_sign or trial.extent(index) > _CONVERGENT:
+                rivals[index] = trial
+                continue
+            if trial.extent(index) > _POINT_LIKE:
+                rivals[index] = fit
             fit = trial
     progress(0.9)
-    return _report(search, search.fit(fit.places, fit.shaped, _FITTED_NODES[1]))
+    return _report(search, search.fit(fit.places, fit.shaped, _FITTED_NODES[1]), rivals)
 
 
-def _report(search: _Search, fit: SourceFit) -> Located:
+def _report(search: _Search, fit: SourceFit, rivals: dict[int, SourceFit]) -> Located:
+    """`rivals` holds, for each source that is far from a point, the fit of its other form."""
     grid, left = search.grid, search.left_by(fit)
     anomaly = search.gz - search.trend @ fit.background
     # The estimate is the same from any height, so noise is calmed by going up.
@@ -270,14 +279,18 @@ def _report(search: _Search, fit: SourceFit) -> Located:
     sources, shares = [], []
     for index in sorted(range(len(fit.places)), key=lambda each: -search.peak(fit, each)):
         x, y, z = fit.places[index].tolist()
-        errors = (fit.unit_errors[index] * search.noise_at(left, z)).tolist()
+        own, other = (
+            np.append(each.places[index], each.moments[index][0])
+            for each in (fit, rivals.get(index, fit))
+        )
+        errors = np.hypot(fit.unit_errors[index] * search.noise_at(left, z), own - other).tolist()
         node = np.hypot(search.x - x, search.y - y).argmin()
         direct = point_mass(
             {name: values[search.known][node] for name, values in fields.fields.items()}
         )
         place = (x + search.centre[0], y + search.centre[1], z - grid.height)
         values: Any = (*map(float, place), float(fit.moments[index][0]), *errors, float(direct))
-        sources.append(Source(*(*values, fit.extent(index) < _POINT_LIKE)))
+        sources.append(Source(*(*values, index not in rivals)))
         shares.append(
             float(
                 (z / ((search.x - x) ** 2 + (search.y - y) ** 2 + z * z) ** 1.5).sum()
@@ -303,4 +316,7 @@ def _report(search: _Search, fit: SourceFit) -> Located:
         )
     outside = sum(each.mass * (1 - share) for each, share in zip(sources, shares, strict=True))
     gauss = float(anomaly.sum() * np.prod(grid.spacing) / (2 * np.pi * G))
+    if not sources:
+        gauss = np.nan
+        warnings.append("No compact source stands out from the noise and the background.")
     return Located(tuple(sources), search.gridded(left), mass_map, gauss, outside, tuple(warnings))

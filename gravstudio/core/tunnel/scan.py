@@ -147,5 +147,10 @@ def scan_for_tunnels(
         notes.append(
             "A candidate's radius exceeds its depth, so it is no round tunnel of this contrast."
         )
+    if line.spacing > 50:
+        notes.append(
+            f"Stations {line.spacing:,.0f} m apart cannot show a dug "
+            "tunnel. Candidates here are geology."
+        )
     limit = threshold(settings.false_alarms, by_chance)
     return Scan(tuple(candidates), line, background, limit, tuple(dropped), tuple(notes))

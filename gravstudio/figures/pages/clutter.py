@@ -266,7 +266,13 @@ def fit_facts(fit: ClutterFit, unit: str) -> list[tuple[str, str]]:
         label, shown = labels.get(name, (name.replace("_", " ").capitalize(), "m"))
         value = best.sensor.noise if name == "noise" else getattr(best.model, name)
         text = f"{quantity(value, shown)} ({span(low, high, shown).removesuffix(shown).strip()})"
-        facts.append((label, "too small to tell" if name == "noise" and high > 100 * low else text))
+        if high > 100 * low:
+            text = (
+                "too small to tell"
+                if name == "noise"
+                else f"{quantity(value, shown)} (not determined)"
+            )
+        facts.append((label, text))
     return facts
 
 
@@ -328,7 +334,7 @@ def fitted(study: Study) -> Page:
     rows = [
         [
             TITLES[each.name],
-            each.model.title + f", under {each.model.cover:.3g} m" * bool(each.model.cover),
+            each.model.title + f", under {number(each.model.cover)} m" * bool(each.model.cover),
             quantity(each.sensor.noise, unit, 2),
             number(each.score),
         ]

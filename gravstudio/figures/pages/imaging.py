@@ -243,6 +243,7 @@ def compared(study: Study) -> Page:
         for title, each in coarse.items()
         if (score := _score(study, each)) is not None
     ]
+    facts += [each for each in outcomes[METHODS["compact"]].facts if each[0].startswith("Residual")]
     if study.bodies:
         volumes["Truth"] = coarse["Truth"] = true_density(study.bodies, next(iter(coarse.values())))
     extremes = {title: study.remember(Extremes.of, each) for title, each in coarse.items()}

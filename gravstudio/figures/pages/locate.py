@@ -36,7 +36,12 @@ from gravstudio.project.views import LocateView
 def weigh(study: Study) -> Page:
     grid, view, found = study.grid(), study.get(LocateView), located(study)
     units, sources = Units.suiting(grid, study.display), found.sources
-    unit = mass_unit(max((abs(each.mass) for each in sources), default=abs(found.gauss_mass)))
+    unit = mass_unit(
+        max(
+            (abs(each.mass) for each in sources),
+            default=np.nan_to_num(np.abs(found.mass_map)).max() / 100,
+        )
+    )
     x, y = (np.array([getattr(each, name) for each in sources]) for name in ("easting", "northing"))
     marks: list[Series] = outlines(study.bodies if view.outlines else (), grid.bounds)
     marks += [
@@ -114,8 +119,7 @@ def weigh(study: Study) -> Page:
             ("Its depth", plus_minus(chosen.depth, chosen.depth_error, length)),
         ]
         facts.append(("All sources", quantity(sum(each.mass for each in sources), unit)))
-    facts.append(("By Gauss, within the grid", quantity(found.gauss_mass, unit)))
-    if sources:
+        facts.append(("By Gauss, within the grid", quantity(found.gauss_mass, unit)))
         facts.append(
             ("With what falls outside", quantity(found.gauss_mass + found.outside_mass, unit))
         )
@@ -129,8 +133,7 @@ def weigh(study: Study) -> Page:
         widths=(1.6, 1),
         heights=(3.4, 1),
         facts=facts,
-        warnings=found.warnings
-        or ([] if sources else ["Nothing stands out from the noise and the background."]),
+        warnings=found.warnings,
         automatic={
             LocateView: {
                 "sources": [

@@ -37,7 +37,12 @@ def describe(data: Data, field: str, units: Units) -> list[tuple[str, str]]:
             ("Spacing", " × ".join(units.metres(side, 4) for side in data.spacing)),
         ]
     else:
-        facts = [("Stations" if isinstance(data, Stations) else "Readings", f"{data.shape[0]:,}")]
+        facts = [
+            (
+                "Stations" if isinstance(data, Stations) and data.time is None else "Readings",
+                f"{data.shape[0]:,}",
+            )
+        ]
     if not isinstance(data, Volume):
         low, high = np.min(data.height), np.max(data.height)
         facts.append(("Sensor height", span(low, high, "m") if low < high else units.metres(low)))

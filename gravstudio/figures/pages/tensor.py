@@ -234,6 +234,14 @@ def errors(study: Study) -> Page:
         layout=[["table", "table"], ["histograms", "trace"]] if "trace" in charts else (),
         widths=(2, 1) if "trace" in charts else (),
         heights=(1, 4.3),
+        warnings=[
+            "The derived and the measured components differ by more than their size. "
+            "Check the unit and the axes that they were read with."
+        ]
+        * (
+            not study.dataset.scene
+            and any(misfits[name].rms > 1.5 * spread[name] for name in names)
+        ),
         caption="The error analysis of Mickus and Hinojosa (2001). Try another edge treatment.",
         **_controls(study),
     )

@@ -49,8 +49,8 @@ class ChartView(pg.GraphicsView):
         wanted = {(row, column): plot for row, column, plot in matrix.plots()}
         for key in set(self.cells) - set(wanted):
             view = self.cells.pop(key).view
+            self.scene().removeItem(view)  # first, or its items would stay behind in the scene
             view.clear()
-            self.scene().removeItem(view)
             view.deleteLater()
         for (row, column), plot in wanted.items():
             outer = {

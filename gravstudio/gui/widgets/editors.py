@@ -7,7 +7,6 @@ from typing import Any
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QGridLayout,
     QHBoxLayout,
@@ -19,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from gravstudio.core.settings import DATA_UNIT, Parameter
 from gravstudio.core.units import size_of
-from gravstudio.gui.widgets.labels import Label, tooltip
+from gravstudio.gui.widgets.labels import CheckBox, Label, tooltip
 
 _STEPS = 1000
 
@@ -108,7 +107,7 @@ class NumberEditor(Editor):
         self.slider.setAccessibleName(self.about.label)
         self.slider.valueChanged.connect(self._slid)
         self._guard_wheel(self.slider)
-        self.unset = QCheckBox(self.about.unset)
+        self.unset = CheckBox(self.about.unset)
         self.unset.setAccessibleName(f"{self.about.label}: {self.about.unset}")
         self.unset.clicked.connect(self._unset)
         self.grid.addWidget(self.unset, 0, 1)
@@ -220,7 +219,7 @@ class NumberEditor(Editor):
 class SwitchEditor(Editor):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self.box = QCheckBox(self.about.label)
+        self.box = CheckBox(self.about.label)
         self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
         self.grid.addWidget(self.box)
 

@@ -130,7 +130,7 @@ class Frame:
         painter.save()
         painter.translate(x, self.box.center().y())
         painter.rotate(-90)
-        self._fitted(painter, 0, 0, text, self.box.height() + 2 * self.em)
+        self._fitted(painter, 0, 0, text, self.box.height() + 1.2 * self.em)
         painter.restore()
 
     def _colour_bar(self, painter: QPainter) -> None:
@@ -143,6 +143,8 @@ class Frame:
         )
         low, high = (end / size_of(scale.unit) for end in (scale.low, scale.high))
         labels = ticks.fitting(low, high, False, box.height() / em / 1.1, False)
+        if len(labels) < 2:  # one number alone gives no scale
+            labels = {end: ticks.number(end, 2) for end in (low, high)}
         for value, text in labels.items():
             y = bar.bottom() - bar.height() * (value - low) / (high - low)
             painter.drawLine(QLineF(bar.right(), y, bar.right() + 2, y))

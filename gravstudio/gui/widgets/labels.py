@@ -1,10 +1,12 @@
-"""Labels whose text is never taken for markup."""
+"""Labels whose text is never taken for markup, and that show in both themes."""
 
 from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QStyle, QStyleOptionButton, QWidget
+
+from gravstudio.gui import theme
 
 
 def tooltip(text: str) -> str:
@@ -31,6 +33,19 @@ class Label(QLabel):
         self.setText(text)
         if muted:
             self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+
+
+class CheckBox(QCheckBox):
+    """Fusion's outline is a shade of the window, so on a dark one an empty box would vanish."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if theme.is_dark():
+            self.initStyleOption(option := QStyleOptionButton())
+            box = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
+            with QPainter(self) as painter:
+                painter.setPen(theme.colour("muted"))
+                painter.drawRect(box.adjusted(0, 0, -1, -1))
 
 
 class Notice(Label):

@@ -87,7 +87,10 @@ def _contents(data: xr.Dataset) -> Contents:
     axes = {name: along(name) for name in dimensions}
     if len(dimensions) == 1 or {"x", "y"} <= {_role(each) for each in chosen.values()}:
         columns = {
-            name: _variable(each.transpose(*dimensions), (-1,)) for name, each in chosen.items()
+            "sensor_height" if each.attrs.get("standard_name") == "height" else name: _variable(
+                each.transpose(*dimensions), (-1,)
+            )
+            for name, each in chosen.items()
         }
         return Table(variables=columns, **common)
 

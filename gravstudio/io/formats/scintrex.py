@@ -93,7 +93,14 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Table:
         variables |= {"x": Variable(station, "m"), "y": Variable(0 * station, "m")}
         notes.append(
             "It has no positions, so the stations are set in a row 1 m apart. "
-            "Join a table of positions (--companion)."
+            "Give a table of positions as the companion file (--companion)."
+        )
+    elif station.any() and not any(
+        np.ptp(variables[name].values) for name in ("latitude", "longitude")
+    ):
+        notes.append(
+            "They all have one position. Give a table of the true ones "
+            "as the companion file (--companion)."
         )
     return Table(variables=variables, notes=tuple(notes), time=np.array(times), station=station)
 
