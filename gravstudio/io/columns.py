@@ -202,6 +202,11 @@ def choose_columns(variables: Mapping[str, Variable], options: ReadOptions) -> C
             f"Say which column holds the positions (--x): {', '.join(variables)}."
         )
     values = choose_values(variables, options, (x, y, error))
+    if value is None and (first := next(iter(values.values()))).lower().startswith("elev"):
+        raise GravstudioError(
+            f"Its only values are '{first}', which is not gravity. To read them "
+            "all the same, choose them (--value)."
+        )
     used = [name for name in (x, y, error, *values.values()) if name]
     if len(set(used)) < len(used):
         raise GravstudioError("One column is chosen for two things. Choose another for each.")

@@ -60,14 +60,18 @@ def test_a_clicked_anomaly_is_weighed(app):
 
 
 def test_stopping_the_chains_keeps_the_maps_and_a_change_marks_them_out_of_date(app):
+    def kept():
+        return Study(app.workspace.dataset, app.workspace.results, eager=False).kept(
+            VOIDS["correlated"]
+        )[0]
+
     app.show("voids", "Where to dig", example="bunker-in-soil")
     app.set(draws=20000)
     app.press("Run", settle=False)
-    wait_until(lambda: app.page and app.page.charts)
+    wait_until(kept)
     app.menu("Edit", "Cancel")
     app.settle()
-    kept = Study(app.workspace.dataset, app.workspace.results).kept(VOIDS["correlated"])[0]
-    assert not kept.finished
+    assert not kept().finished
     assert np.nanmax(plots(app.page)[0].cells.values) > 0.9
     app.set(gs.VoidSettings, contrast=-1500)
     assert app.panel.outdated.isVisible()

@@ -93,7 +93,7 @@ def test_views_are_composed_kept_copied_and_saved(app, chosen):
     for label in ("Copy", "Save numbers…", "Save…"):
         dialog.buttons[label].click()
         app.settle()
-    assert dialog.preview.image.width() > 1000
+    assert dialog.preview.image.height() > 1000
     page = PdfReader(chosen / "a.pdf").pages[0]
     assert QApplication.clipboard().image().width() == pytest.approx(
         page.mediabox.width / 0.72, abs=1

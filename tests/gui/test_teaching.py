@@ -51,6 +51,8 @@ def test_the_truth_scores_full_marks_and_an_empty_model_none():
 def test_presentation_mode_enlarges_the_type(app):
     usual = QApplication.font().pointSizeF()
     app.menu("View", "Presentation")
+    app.settle()
     assert app.panel.font().pointSizeF() > 1.3 * usual
     app.menu("View", "Presentation")
+    app.settle()
     assert app.panel.font().pointSizeF() == usual

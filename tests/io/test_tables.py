@@ -133,3 +133,9 @@ def test_a_damaged_table_gives_our_error_and_no_other(opened, form, place, junk,
     content = form.encode() if isinstance(form, str) else form
     with contextlib.suppress(GravstudioError):
         assert opened((content[:place] + junk + content[place:])[:length]).fields
+
+
+def test_a_row_of_totals_is_no_station_and_elevations_are_no_gravity(opened):
+    assert opened("name,x,y,gz\nA,1,2,3\nB,4,7,5\nC,9,3,2\nTotal,14,12,10\n").shape == (3,)
+    with pytest.raises(GravstudioError, match="not gravity"):
+        opened("x,y,elevation\n1,2,3\n4,7,5\n9,3,2\n")

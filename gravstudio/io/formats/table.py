@@ -27,6 +27,7 @@ from gravstudio.io.text import HEAD_BYTES, marks_that_fit, open_text, to_numbers
 _SAMPLE_LINES = 1500
 _BLOCK_CELLS = 60_000
 _RECORDS = ("line", "tie", "base", "test", "trend", "special", "random")
+_SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average", "min", "max", "count"})
 MARKS = {"point": ".", "comma": ",", None: None}
 
 
@@ -79,7 +80,7 @@ def collect(rows: Iterable[list[str]], layout: Layout, progress: Progress) -> di
         parsed = {place: to_numbers(columns[place], decimal or ".") for place in blocks}
         # Rows with no number at all are empty, or a footer, or the header again.
         is_data = ~np.all([np.isnan(values) for values, _ in parsed.values()], axis=0)
-        is_data &= [not is_comment(row) for _, row in block]
+        is_data &= [not (is_comment(row) or row[0].lower() in _SUMMARIES) for _, row in block]
         for place, (values, bad) in parsed.items():
             blocks[place].append(values[is_data])
             if (row := next((row for row in bad if is_data[row]), None)) is not None:
