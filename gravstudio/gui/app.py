@@ -46,7 +46,8 @@ def run(files: list[Path], options: ReadOptions) -> int:
     if reason := why_no_window():
         raise GravstudioError(reason)
     app = application()
-    project = Project() if files else Project().added(example("model-2"))
+    # Round bodies need no compiled code, so even the very first start shows a map at once.
+    project = Project() if files else Project().added(example("round-bodies"))
     window = Window(project, QSettings("gravstudio", "gravstudio"))
     sys.excepthook = lambda kind, error, trace: crash.report(error, window)
     signal.signal(signal.SIGINT, lambda *_: window.close())

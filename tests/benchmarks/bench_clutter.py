@@ -72,22 +72,29 @@ def bench_generator_accuracy():
     yield Row("The same at 100 m on Ridley's grid", errors(MODEL, [100]), "%", ("≤", 2.5))
 
 
-def bench_fit_accuracy():
+def fits(noise):
     errors, covered = [], []
     for seed, nu in enumerate(np.linspace(2.5, 4, 100)):
         grid = gs.generate_clutter(
-            MODEL.replace(exponent=nu), gs.Sensor(noise=0.02 * E), gs.Patch(seed=seed)
+            MODEL.replace(exponent=nu), gs.Sensor(noise=noise * E), gs.Patch(seed=seed)
         )
         best = gs.fit_clutter(grid, gs.ClutterFitSettings(model="power-law")).best
         low, high = best.intervals["exponent"]
         errors.append(best.model.exponent - nu)
         covered.append(low < nu < high)
-    detail = f"RMS {np.sqrt(np.mean(np.square(errors))):.3f}; tzz with 0.02 E of noise"
     yield Row(
-        "Worst error of ν in 100 fits at 256², ν from 2.5 to 4",
+        f"Worst error of ν in 100 fits to tzz, 256², ν from 2.5 to 4, {noise} E of noise",
         np.abs(errors).max(),
         "",
         ("≤", 0.1),
-        detail,
+        f"RMS {np.sqrt(np.mean(np.square(errors))):.3f}",
     )
     yield Row("Their 90 % intervals cover ν", 100 * np.mean(covered), "%", (80, 97))
+
+
+def bench_clean_fit_accuracy():
+    yield from fits(0)
+
+
+def bench_noisy_fit_accuracy():
+    yield from fits(0.02)
