@@ -54,12 +54,12 @@ def test_the_map_says_to_dig_over_the_bunker_and_not_beside_it(posterior):
 @pytest.mark.parametrize("field", ["gz", "tzz"])
 def test_the_samplers_cuboid_has_the_field_of_the_prism_that_it_reports(field):
     random = np.random.default_rng(0)
-    x, y, height = *random.uniform(0, 30, (2, 40)), random.uniform(0.5, 2, 40)
+    x, y, height = *random.uniform(0, 30, (2, 40)), random.choice([0, 0.5, 2], 40)
     stations = gs.Stations(
         easting=x, northing=y, height=height, fields={field: random.normal(0, 1e-8, 40)}
     )
     model = VoidModel(stations, VoidSettings())
-    for u in model.from_prior(5, random)[:, None]:
+    for u in model.from_prior(150, random)[:, None]:
         p = {name: float(value[0]) for name, value in model.parameters(u, np.zeros(1)).items()}
         prism = gs.Prism(
             **{name: p[name] for name in ("easting", "northing", "length", "width", "rotation")},

@@ -17,20 +17,13 @@ _HAIR = 1e-30
 
 
 @_compiled
-def _edge_ratio(u: tuple[float, float], r1: float, r2: float, offset_squared: float) -> float:
-    """The number whose logarithm is the integral of 1/r along an edge, in a form that does not
-    cancel.
-    """
-    if u[0] >= 0:
-        return (u[1] + r2) / (u[0] + r1)
-    if u[1] <= 0:
-        return (r1 - u[0]) / (r2 - u[1])
-    return (u[1] + r2) * (r1 - u[0]) / offset_squared
-
-
-@_compiled
 def _edge(u1: float, u2: float, r1: float, r2: float, offset_squared: float) -> float:
-    return math.log(_edge_ratio((u1, u2), r1, r2, offset_squared))
+    """The integral of 1/r along an edge, in a form that does not cancel."""
+    if u1 >= 0:
+        return math.log((u2 + r2) / (u1 + r1))
+    if u2 <= 0:
+        return math.log((r1 - u1) / (r2 - u2))
+    return math.log((u2 + r2) * (r1 - u1) / offset_squared)
 
 
 @_compiled
@@ -125,25 +118,3 @@ def add_prisms(easting: Array, northing: Array, height: Array, prisms: Array, ou
 
             for row, value in enumerate((gx, gy, gz, txx, txy, txz, tyy, tyz, tzz)):
                 out[row, i] += strength * value
-
-
-@_compiled
-def vertical_field(
-    x: tuple[float, float], y: tuple[float, float], z: tuple[float, float], gradient: bool
-) -> float:
-    """gz, or tzz, over G times the density, of a prism between these offsets from the sensor."""
-    xx0, xx1, yy0, yy1, zz0, zz1 = x[0] ** 2, x[1] ** 2, y[0] ** 2, y[1] ** 2, z[0] ** 2, z[1] ** 2
-    a, b = math.sqrt(xx0 + yy0 + zz0), math.sqrt(xx0 + yy1 + zz0)
-    c, d = math.sqrt(xx1 + yy0 + zz0), math.sqrt(xx1 + yy1 + zz0)
-    e, f = math.sqrt(xx0 + yy0 + zz1), math.sqrt(xx0 + yy1 + zz1)
-    g, h = math.sqrt(xx1 + yy0 + zz1), math.sqrt(xx1 + yy1 + zz1)
-    top, bottom = _face(z[0], x, y, (a, b, c, d)), _face(z[1], x, y, (e, f, g, h))
-    if gradient:
-        return top - bottom
-    total = z[1] * bottom - z[0] * top
-    total += x[0] * math.log(_edge_ratio(y, e, f, xx0 + zz1) / _edge_ratio(y, a, b, xx0 + zz0))
-    total -= x[1] * math.log(_edge_ratio(y, g, h, xx1 + zz1) / _edge_ratio(y, c, d, xx1 + zz0))
-    total += y[0] * math.log(_edge_ratio(x, e, g, yy0 + zz1) / _edge_ratio(x, a, c, yy0 + zz0))
-    return total - y[1] * math.log(
-        _edge_ratio(x, f, h, yy1 + zz1) / _edge_ratio(x, b, d, yy1 + zz0)
-    )

@@ -7,6 +7,7 @@ from scipy import fft
 
 from gravstudio.core.fields import Array
 from gravstudio.core.forward.layers import layer_spectra, padded_shape
+from gravstudio.core.imaging.stencil import add_over_layers, add_to_layers
 from gravstudio.core.machine import WORKERS
 from gravstudio.core.progress import Progress, silent
 
@@ -43,11 +44,18 @@ class LayerOperator:
         # Layers go through in groups small enough to stay in the processor's cache.
         step = max(200_000 // int(np.prod(half)), 1)
         self._groups = [slice(start, start + step) for start in range(0, len(faces) - 1, step)]
+        most = max(min(step, len(faces)), len(fields))
+        self._wide = np.zeros((most, self.shape[0], self._padded[1]), np.float32)
+        self._buffer = np.empty((most, *half), np.complex64)
         self._workers = WORKERS if np.prod(shape) > 6000 else 1
 
     def _transform(self, values: Array) -> Array:
-        rows = fft.rfft(values, self._padded[1], axis=-1, workers=self._workers)
-        return fft.fft(rows, self._padded[0], axis=-2, workers=self._workers)
+        """The result lives in a buffer that the next call overwrites."""
+        rows, columns = self.shape
+        wide, spectra = self._wide[: len(values)], self._buffer[: len(values)]
+        wide[..., :columns] = values
+        spectra[:, :rows], spectra[:, rows:] = fft.rfft(wide, workers=self._workers), 0
+        return fft.fft(spectra, axis=-2, overwrite_x=True, workers=self._workers)
 
     def _inverse(self, spectra: Array) -> Array:
         rows = fft.ifft(spectra, axis=-2, overwrite_x=True, workers=self._workers)[
@@ -59,17 +67,20 @@ class LayerOperator:
 
     def forward(self, density: Array) -> Array:
         """Scaled fields, indexed [field, row, column], of density indexed [layer, row, column]."""
-        total = np.zeros_like(self._spectra[:, 0])
+        totals = np.zeros_like(self._spectra[:, 0])
         for group in self._groups:
-            total += (self._spectra[:, group] * self._transform(density[group])).sum(axis=1)
-        return self._inverse(total)
+            layers = self._transform(density[group])
+            for kernels, total in zip(self._spectra, totals, strict=True):
+                add_over_layers(kernels[group], layers, total)
+        return self._inverse(totals)
 
     def adjoint(self, fields: Array) -> Array:
-        spectra = self._transform(fields).conj()
+        spectra = self._transform(fields).copy()
         out = np.empty((self._spectra.shape[1], *self.shape), np.float32)
         for group in self._groups:
-            total = self._spectra[0, group] * spectra[0]
-            for kernels, spectrum in zip(self._spectra[1:], spectra[1:], strict=True):
-                total += kernels[group] * spectrum
-            out[group] = self._inverse(np.conjugate(total, out=total))
+            layers = self._buffer[: len(out[group])]
+            layers.fill(0)
+            for kernels, spectrum in zip(self._spectra, spectra, strict=True):
+                add_to_layers(kernels[group], spectrum, layers)
+            out[group] = self._inverse(layers)
         return out

@@ -1,4 +1,4 @@
-"""The compiled inner loop of the compact inversion's regularisation."""
+"""The compiled inner loops of the compact inversion."""
 
 from numba import njit
 
@@ -33,3 +33,23 @@ def add_penalty_gradient(model: Array, weights: Array, beta: float, out: Array) 
                 out[k, i, j] += (
                     beta * weights[3, k, i, j - 1] * (model[k, i, j] - model[k, i, j - 1])
                 )
+
+
+@njit(nogil=True, cache=True, fastmath=True)
+def add_over_layers(kernels: Array, layers: Array, out: Array) -> None:
+    """Add to one field's spectrum the product of each layer's with its kernel."""
+    total = out.ravel()
+    for k in range(len(layers)):
+        kernel, layer = kernels[k].ravel(), layers[k].ravel()
+        for i in range(len(total)):
+            total[i] += kernel[i] * layer[i]
+
+
+@njit(nogil=True, cache=True, fastmath=True)
+def add_to_layers(kernels: Array, spectrum: Array, out: Array) -> None:
+    """The adjoint of `add_over_layers`."""
+    field = spectrum.ravel()
+    for k in range(len(out)):
+        kernel, layer = kernels[k].ravel(), out[k].ravel()
+        for i in range(len(field)):
+            layer[i] += kernel[i].conjugate() * field[i]

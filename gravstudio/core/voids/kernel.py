@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from gravstudio.core.fields import Array
-from gravstudio.core.forward.prism_kernel import vertical_field
+from gravstudio.core.voids.cuboid import cuboid_field
 
 _compiled = njit(nogil=True, cache=True, error_model="numpy")
 
@@ -86,16 +86,9 @@ def anomaly(u: Array, problem: Problem, stations: Array, out: Array) -> None:
     half_height = depth / (1 + math.exp(-u[4]))
     half_side = math.sqrt(math.exp(u[3]) / contrast / (8 * half_height))
     stretch, angle = math.exp(math.hypot(u[5], u[6])), math.atan2(u[6], u[5]) / 2
-    cos, sin, a, b = math.cos(angle), math.sin(angle), half_side * stretch, half_side / stretch
-    for i in range(len(stations)):
-        east, north, down = u[0] - stations[i, 0], u[1] - stations[i, 1], depth + stations[i, 2]
-        x, y = cos * east + sin * north, cos * north - sin * east
-        z = (max(down - half_height, 1e-12), down + half_height)
-        out[i] = (
-            problem.strength
-            * contrast
-            * vertical_field((x - a, x + a), (y - b, y + b), z, problem.gradient)
-        )
+    half = (half_side * stretch, half_side / stretch, half_height)
+    cuboid_field(stations, (u[0], u[1], depth), half, angle, problem.gradient, out)
+    out *= problem.strength * contrast
 
 
 @njit(nogil=True, cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
