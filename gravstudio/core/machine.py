@@ -1,6 +1,8 @@
 """The processors and memory that a computation may use."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ContextDecorator
@@ -43,6 +45,12 @@ def require_memory(size: float, *, task: str, remedy: str) -> None:
             f"{task} needs about {size / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB is free. "
             f"{remedy}"
         )
+
+
+def return_freed_memory() -> None:
+    """The C library on Linux keeps what worker threads have freed, until it is asked."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class _OneThread(ContextDecorator):

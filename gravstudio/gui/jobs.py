@@ -60,7 +60,7 @@ class Jobs(QObject):
         self._collecting = gc.isenabled()
         gc.disable()
         self._collector = QTimer(self, interval=500)
-        self._collector.timeout.connect(_collect)
+        self._collector.timeout.connect(self._collect)
         self._collector.start()
 
     @property
@@ -104,6 +104,13 @@ class Jobs(QObject):
         if self._collecting:
             gc.enable()
 
+    def _collect(self) -> None:
+        due = [
+            count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)
+        ]
+        # A full collection takes a tenth of a second, so it waits until nothing is moving.
+        gc.collect(2 if due[2] and not self.busy else 1 if due[1] else 0)
+
     def _start(self, channel: str, job: Job) -> None:
         def run() -> None:
             try:
@@ -137,8 +144,3 @@ class Jobs(QObject):
                 job.failed(error or Cancelled())
         finally:
             self.changed.emit()
-
-
-def _collect() -> None:
-    due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-    gc.collect(2 if due[2] else 1 if due[1] else 0)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from gravstudio.core.clutter.generator import Patch
 from gravstudio.core.clutter.model import ClutterModel, Sensor
 from gravstudio.core.forward.scene import Scene
+from gravstudio.core.machine import return_freed_memory
 from gravstudio.core.settings import Settings, parameters
 from gravstudio.gui.jobs import Jobs
 from gravstudio.project.document import Dataset, Project
@@ -115,6 +116,7 @@ class Workspace(QObject):
                 self.jobs.drop(channel)
         self.history, self.results = History(project), results
         self.changed.emit()
+        return_freed_memory()
 
     def undo(self) -> None:
         self._last_edit = 0.0

@@ -90,6 +90,8 @@ def bench_start_speed():
 
 
 def bench_panning_speed():
+    from PySide6.QtWidgets import QApplication
+
     with window() as app:
         app.workspace.add(
             Dataset("large", grid_of(np.random.default_rng(0).normal(0, 1e-5, (4096, 4096))))
@@ -101,7 +103,8 @@ def bench_panning_speed():
             for _ in range(10):
                 begun = time.perf_counter()
                 view.cells[0, 0].view.translateBy((0.01 * zoom, 0.01 * zoom))
-                view.viewport().repaint()
+                QApplication.processEvents()
+                view.grab()
                 times.append(time.perf_counter() - begun)
     yield Row(
         "A frame of panning a 4096² grid",

@@ -58,7 +58,7 @@ def test_the_samplers_cuboid_has_the_field_of_the_prism_that_it_reports(field):
     stations = gs.Stations(
         easting=x, northing=y, height=height, fields={field: random.normal(0, 1e-8, 40)}
     )
-    model = VoidModel(stations, VoidSettings())
+    model = VoidModel(stations, VoidSettings(distance=10, size=1))
     for u in model.from_prior(150, random)[:, None]:
         p = {name: float(value[0]) for name, value in model.parameters(u, np.zeros(1)).items()}
         prism = gs.Prism(

@@ -88,16 +88,32 @@ def _log_ratio(first: _Pair, second: _Pair) -> float:
 
 @njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract"})
 def cuboid_field(
-    stations: Array, centre: tuple[float, float, float], half: tuple[float, float, float], angle: float, gradient: bool, out: Array
+    stations: Array,
+    centre: tuple[float, float, float],
+    half: tuple[float, float, float],
+    angle: float,
+    gradient: bool,
+    out: Array,
 ) -> None:
     """The field over G times the density, at rows of x, y and height."""
     cos, sin, flat = math.cos(angle), math.sin(angle), stations.ravel()
     for i in range(len(out)):
-        east, north, down = centre[0] - flat[3 * i], centre[1] - flat[3 * i + 1], centre[2] + flat[3 * i + 2]
+        east, north, down = (
+            centre[0] - flat[3 * i],
+            centre[1] - flat[3 * i + 1],
+            centre[2] + flat[3 * i + 2],
+        )
         along, across = cos * east + sin * north, cos * north - sin * east
         x, y = (along - half[0], along + half[0]), (across - half[1], across + half[1])
         z = (down - half[2] if down - half[2] > 1e-12 else 1e-12, down + half[2])
-        xx0, xx1, yy0, yy1, zz0, zz1 = x[0] * x[0], x[1] * x[1], y[0] * y[0], y[1] * y[1], z[0] * z[0], z[1] * z[1]
+        xx0, xx1, yy0, yy1, zz0, zz1 = (
+            x[0] * x[0],
+            x[1] * x[1],
+            y[0] * y[0],
+            y[1] * y[1],
+            z[0] * z[0],
+            z[1] * z[1],
+        )
         a, b = math.sqrt(xx0 + yy0 + zz0), math.sqrt(xx0 + yy1 + zz0)
         c, d = math.sqrt(xx1 + yy0 + zz0), math.sqrt(xx1 + yy1 + zz0)
         e, f = math.sqrt(xx0 + yy0 + zz1), math.sqrt(xx0 + yy1 + zz1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent
 
 from gravstudio.core.units import size_of
@@ -69,6 +69,9 @@ class ChartView(pg.GraphicsView):
             self.cells[row, column].draw(frame, theme.font_size(self))
         self._arrange()
         self._place_handles()
+        self.scene().prepareForPaint()
+        # Left in the queue, each chart's changes would repaint the window once more.
+        QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
 
     def zooms(self) -> list[tuple[int, int, float, float, float, float]]:
         """The row, the column and the SI limits of each plot that has been zoomed."""

@@ -62,7 +62,10 @@ class PageView(QWidget):
         self.views = {name: self._view(name, chart) for name, chart in self.page.charts.items()}
         self._arrange()
         for name, view in self.views.items():
+            view.setUpdatesEnabled(not isinstance(view, ChartView))
             view.show_chart(prepared.drawables[name], settled)
+        for view in self.views.values():
+            view.setUpdatesEnabled(True)
         for view in self._made.values():
             view.setVisible(view in self.views.values())
 
