@@ -158,8 +158,13 @@ class Stage:
         self._aspect = max(plotter.window_size[0], 1) / max(plotter.window_size[1], 1)
         self._size: tuple[float, ...] | None = None
 
-    def show(self, meshes: Meshes, *, dark: bool, font: int, colour_bar: bool = True) -> None:
-        """Replace what is shown. `font` is in pixels, and sets the width of lines too."""
+    def show(
+        self, meshes: Meshes, *, dark: bool, font: int, colour_bar: bool = True, ratio: float = 1
+    ) -> None:
+        """Replace what is shown. `font` is in logical pixels, and sets the width of lines too.
+
+        `ratio` is that of device pixels to those. VTK applies it to text alone.
+        """
         plotter, solid, scale = self.plotter, meshes.solid, meshes.solid.scale
         for actor in self._actors:
             plotter.renderer.RemoveViewProp(actor)
@@ -175,12 +180,16 @@ class Stage:
         ]
         if meshes.points is not None:
             self._actors.append(_coloured(meshes.points, table, lit=False))
-            self._actors[-1].prop.point_size = font / 2
+            self._actors[-1].prop.point_size = ratio * font / 2
         if meshes.cloud is not None:
             self._actors.append(_cloud(meshes, table))
         if meshes.bodies is not None:
             wires = pv.Actor(pv.DataSetMapper(meshes.bodies))
-            wires.prop.color, wires.prop.line_width, wires.prop.lighting = ink, font / 8, False
+            wires.prop.color, wires.prop.line_width, wires.prop.lighting = (
+                ink,
+                ratio * font / 8,
+                False,
+            )
             self._actors.append(wires)
         if meshes.drape is not None:
             sheet = pv.Actor(pv.DataSetMapper(meshes.drape[0]))
@@ -193,10 +202,12 @@ class Stage:
             )
             self._actors.append(sheet)
         if colour_bar:
-            self._actors += colour_bar_actors(table, with_unit(scale.label, scale.unit), ink, font)
+            self._actors += colour_bar_actors(
+                table, with_unit(scale.label, scale.unit), ink, font, ratio
+            )
         for actor in self._actors:
             plotter.renderer.AddViewProp(actor)
-        self._axes.show(solid, meshes.size, dark, font)
+        self._axes.show(solid, meshes.size, dark, font, ratio)
         if solid.camera:
             plotter.camera_position = np.reshape(solid.camera, (3, 3)).tolist()
         elif self._size is None or not np.allclose(meshes.size[:2], self._size[:2]):

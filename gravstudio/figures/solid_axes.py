@@ -44,14 +44,16 @@ class BoxAxes:
         renderer.AddActor(self._box)
         renderer.AddObserver("StartEvent", lambda *_: self._place())
 
-    def show(self, solid: Solid, size: tuple[float, ...], dark: bool, font: int) -> None:
-        if (wanted := (solid.bounds, solid.length_unit, size, dark, font)) == self._shown:
+    def show(
+        self, solid: Solid, size: tuple[float, ...], dark: bool, font: int, ratio: float
+    ) -> None:
+        if (wanted := (solid.bounds, solid.length_unit, size, dark, font, ratio)) == self._shown:
             return
         self._shown, self._size = wanted, np.array(size)
         self._box.mapper = pv.DataSetMapper(pv.Box((0, size[0], 0, size[1], -size[2], 0)).outline())
         self._box.prop.color, self._box.prop.line_width = (
             colour_of("muted", dark),
-            max(font / 13, 1),
+            max(ratio * font / 13, 1),
         )
         for label, *_ in self._labels:
             self._renderer.RemoveActor(label)
@@ -68,7 +70,7 @@ class BoxAxes:
                 label.GetTextProperty().SetVerticalJustificationToCentered()
                 self._renderer.AddActor(label)
                 self._labels.append((label, axis, share, is_title))
-        self._font = font
+        self._font = ratio * font
 
     def _place(self) -> None:
         camera, size = self._renderer.GetActiveCamera(), self._size
@@ -106,7 +108,7 @@ class BoxAxes:
         return max(-left, 0) - max(left + width - room, 0) if 0 < anchor < room else 0
 
 
-def colour_bar_actors(table: Any, title: str, colour: str, font: int) -> list[Any]:
+def colour_bar_actors(table: Any, title: str, colour: str, font: int, ratio: float) -> list[Any]:
     bar, ticks, label = vtkScalarBarActor(), vtkDoubleArray(), vtkTextActor()
     low, high = table.scalar_range
     for value in linear_ticks(low, high, 5):
@@ -122,7 +124,7 @@ def colour_bar_actors(table: Any, title: str, colour: str, font: int) -> list[An
     bar.SetPosition(0.25, 0.9)
     bar.SetPosition2(0.5, 0.045)
     bar.SetBarRatio(0.4)
-    bar.SetTextPad(3)
+    bar.SetTextPad(round(7 * ratio - 4))
     label.SetInput(title)
     label.GetPositionCoordinate().SetCoordinateSystemToNormalizedViewport()
     label.SetPosition(0.5, 0.955)

@@ -71,7 +71,7 @@ def _scan_charts(study: Study, scan: Scan, unit: str) -> tuple[dict[str, Chart],
     depth = chosen.depth if chosen else float(np.median(line.depths()))
     position = float(
         np.clip(
-            (round(chosen.position, 6) if chosen else x[150])
+            (round(chosen.position, 2) if chosen else x[150])
             if view.template is None
             else view.template,
             first,

@@ -36,8 +36,8 @@ class SolidView(QWidget):
 
     def show_chart(self, meshes: Meshes, settled: bool = True) -> None:
         self.meshes = meshes
-        font = round(theme.font_size(self) * self.devicePixelRatioF())
-        self.stage.show(meshes, dark=theme.is_dark(), font=font)
+        font, ratio = round(theme.font_size(self)), self.devicePixelRatioF()
+        self.stage.show(meshes, dark=theme.is_dark(), font=font, ratio=ratio)
         self._frame()
         self.plotter.render()
 
