@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QSplitter, QTabBar, QVBoxLayout, QWidget
 
@@ -265,6 +265,11 @@ class Panel(QWidget):
         self.caption.setText(prepared.page.caption)
         self.side.show_results(page, current=not page.waiting)
         self.show_controls()
+        # A new text asks each parent in turn for a layout, and each turn would be a frame.
+        parent: QWidget | None = self.side.facts
+        while parent is not None:
+            QCoreApplication.sendPostedEvents(parent, QEvent.Type.LayoutRequest)
+            parent = parent.parentWidget()
         self.drawn.emit()
 
     def _failed(self, inputs: tuple[Any, ...], error: Exception) -> None:

@@ -170,14 +170,14 @@ class Generator:
                 if band:
                     spectra[index] += wave
                 else:
-                    spectra.append(wave.astype(complex))
+                    spectra.append(wave.astype(complex, copy=False))
         fields = []
         while spectra:
             # The inverse transform doubles every column but the first and the last.
             half = fft.ifft(
                 spectra.pop(0), axis=0, norm="forward", overwrite_x=True, workers=WORKERS
             )[:rows]
-            half[:, 1:-1] /= 2
+            half[:, 1:-1] *= 0.5
             fields.append(fft.irfft(half, axis=1, norm="forward", workers=WORKERS)[:, :columns])
 
         points = chebyshev.chebpts1(_RANK)
@@ -187,10 +187,11 @@ class Generator:
             gz = _noise(seed, 10 + level, waves.k.shape) * np.sqrt(waves.variance)
             north, east = np.exp(1j * y * waves.ky.T), np.exp(1j * x * waves.kx).T
             smooth += [(north @ (gz * _factor(sensor, waves)) @ east).real for sensor in sensors]
-        fields = [
-            _spread(rows) @ low @ _spread(columns).T + high
-            for low, high in zip(smooth, fields, strict=True)
-        ]
+        for low, field in zip(smooth, fields, strict=True):
+            for start in range(0, rows, 64):  # in strips that stay in the processor's cache
+                field[start : start + 64] += (
+                    _spread(rows)[start : start + 64] @ low @ _spread(columns).T
+                )
 
         if short := self.shortest():
             self._add_white(fields, seed, sensors, short)

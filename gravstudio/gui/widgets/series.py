@@ -59,6 +59,8 @@ def update_item(item: Any, series: Series, plot: Plot, font: float) -> None:
         long = len(series.x) > 3000
         width = 1 if long else max(width * series.width, 1)
         halo = series.colour == "outline" and not long
+        # Stroking a jagged path whole costs far more than drawing its segments one by one.
+        item.setSegmentedLineMode("on" if len(series.x) > 200 and not series.dashed else "off")
         item.setData(
             x(series.x),
             y(series.y),
