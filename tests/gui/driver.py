@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QSettings, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
@@ -39,6 +39,20 @@ def pixels(widget):
     return (
         np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
     )
+
+
+def hover(widget, point):
+    """QTest would move the display's own pointer, whose event comes back at no fixed time."""
+    none, place = Qt.MouseButton.NoButton, QPointF(point)
+    event = QMouseEvent(
+        QEvent.Type.MouseMove,
+        place,
+        widget.mapToGlobal(place),
+        none,
+        none,
+        Qt.KeyboardModifier.NoModifier,
+    )
+    QApplication.sendEvent(widget, event)
 
 
 def enter(form, name, value):
@@ -165,7 +179,7 @@ class Driver:
 
     def click(self, chart, x, y, cell=(0, 0), double=False):
         widget, point = self.spot(chart, x, y, cell)
-        QTest.mouseMove(widget, point)
+        hover(widget, point)
         QTest.mouseClick(widget, LEFT, pos=point)
         if double:
             QTest.mouseDClick(widget, LEFT, pos=point)
@@ -178,7 +192,7 @@ class Driver:
 
     def drag_pixels(self, widget, first, last):
         for _ in range(2):
-            QTest.mouseMove(widget, first)
+            hover(widget, first)
             pause(0.02)
         QTest.mousePress(widget, LEFT, pos=first)
         for share in (0.3, 0.6, 0.9, 1):

@@ -4,12 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from gravstudio.project.views import TensorView
+from tests.gui.driver import hover
 
 
 def test_the_pointer_reads_out_every_component_and_explains_the_one_under_it(app):
     app.show("tensor", example="model-1")
-    QTest.mouseMove(*app.spot("maps", 1000, 1000, cell=(0, 1)))
-    QTest.mouseMove(*app.spot("maps", 500, 500, cell=(0, 1)))
+    hover(*app.spot("maps", 500, 500, cell=(0, 1)))
     assert "gz 35.9 mGal" in app.window.status.read_out.text()
     assert "tzz" in app.window.status.read_out.text()
     assert "corners" in app.panel.caption.text()
