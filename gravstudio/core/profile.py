@@ -16,7 +16,7 @@ from gravstudio.core.fields import (
     heights_from_xarray,
 )
 from gravstudio.core.grid import Grid
-from gravstudio.core.stations import ABOVE_GROUND, Readings, error_from_xarray
+from gravstudio.core.stations import Readings, error_from_xarray
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,9 +52,7 @@ class Profile(Readings):
         """Return the fields in mGal and E, over `distance`."""
         coordinates = {
             "distance": self.distance,
-            "height": ("distance", self.height, ABOVE_GROUND)
-            if np.ndim(self.height)
-            else self.height,
+            "height": self._height_along("distance"),
         }
         return self._with_error(self._as_xarray(("distance",), coordinates, None))
 

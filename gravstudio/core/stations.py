@@ -22,11 +22,6 @@ from gravstudio.core.fields import (
 if TYPE_CHECKING:
     import xarray as xr
 
-ABOVE_GROUND = {
-    "standard_name": "height",
-    "units": "m",
-}  # as CF marks a height that is no elevation
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Readings(HasFields):
@@ -84,6 +79,12 @@ class Readings(HasFields):
     def mean_height(self) -> float:
         return float(np.mean(self.height))
 
+    def _height_along(self, dimension: str) -> Any:
+        """The sensors' height as an xarray coordinate. CF's name tells it from an elevation."""
+        if np.ndim(self.height):
+            return dimension, self.height, {"standard_name": "height", "units": "m"}
+        return self.height
+
     def _with_error(self, data: xr.Dataset) -> xr.Dataset:
         if self.error is not None:
             main, unit = data[self.main_field], units.file_unit(self.main_field)
@@ -124,9 +125,7 @@ class Stations(Readings):
         coordinates = {
             "easting": ("station", self.easting),
             "northing": ("station", self.northing),
-            "height": ("station", self.height, ABOVE_GROUND)
-            if np.ndim(self.height)
-            else self.height,
+            "height": self._height_along("station"),
         }
         return self._with_error(self._as_xarray(("station",), coordinates, self.crs))
 

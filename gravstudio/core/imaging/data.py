@@ -12,7 +12,7 @@ from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.imaging.spectrum import AxisSpectrum, RadialSpectrum
 from gravstudio.core.imaging.window import DepthWindow
 from gravstudio.core.progress import Progress, part, silent
-from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
+from gravstudio.core.tensor.derive import TensorSettings, derive_tensor, with_uv
 from gravstudio.core.tensor.recover import default_components, gz_spectrum, transform_all
 
 
@@ -51,11 +51,8 @@ def prepare_imaging(
     names = tuple(dict.fromkeys(components or default_components(grid)))
     if not set(names) <= set(grid.fields):
         derived = derive_tensor(grid, TensorSettings(edges=edges), progress=part(progress, 0, 0.6))
-        uv = (derived["tyy"] - derived["txx"]) / 2
-        grid, progress = (
-            grid.with_fields({"tuv": uv, **derived.fields, **grid.fields}),
-            part(progress, 0.6, 1),
-        )
+        grid = grid.with_fields({**with_uv(derived.fields), **grid.fields})
+        progress = part(progress, 0.6, 1)
     frame = Frame(grid.with_fields({name: grid[name] for name in names}), edges)
     frame.require_memory("Imaging", spectra=5 + len(names), grids=3)
     spectra = transform_all(frame, names, progress)

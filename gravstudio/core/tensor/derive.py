@@ -1,5 +1,6 @@
 """The vector and the tensor from gz, after Mickus and Hinojosa (2001)."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated
@@ -94,6 +95,11 @@ class TensorSettings(Settings):
         return gain * (1 - low_pass(k, self.longest)) if self.longest else gain
 
 
+def with_uv(fields: Mapping[str, Array]) -> dict[str, Array]:
+    """The components, and Falcon's UV that follows from them."""
+    return {**fields, "tuv": (fields["tyy"] - fields["txx"]) / 2}
+
+
 def low_pass(k: Array, wavelength: float) -> Array:
     """The Gaussian filter that passes half of a wavelength."""
     return np.exp(-np.log(2) * (k * wavelength / (2 * np.pi)) ** 2)
@@ -148,7 +154,7 @@ def _restore_levels(fields: dict[str, Array], grid: Grid, names: tuple[str, ...]
     """The transform cannot give a gradient's level, but the measured ones are known."""
     # Each diagonal component's share of two levels that have no trace.
     shares = {"txx": (1, 0.5), "tyy": (-1, 0.5), "tzz": (0, -1), "tuv": (-1, 0)}
-    derived = fields | {"tuv": (fields["tyy"] - fields["txx"]) / 2}
+    derived = with_uv(fields)
     gaps = {name: float(np.nanmean(grid[name] - derived[name])) for name in names}
     if diagonal := [name for name in names if name in shares]:
         levels = np.linalg.lstsq(
