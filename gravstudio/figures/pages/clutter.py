@@ -110,7 +110,7 @@ def _spectrum_plot(
     drawn = np.concatenate(
         [estimate.values, *(each.y for each in theory if isinstance(each, Line))]
     )
-    limits = _decades(drawn if not floor else np.maximum(drawn, floor / 5), 9)
+    limits = _decades(np.maximum(drawn, floor / 5), 16) if floor else _decades(drawn, 9)
     return Plot(
         x=Axis("Wavenumber", "rad/m", log=True),
         y=Axis("Spectral density", f"{unit}² m²", log=True, limits=limits),

@@ -36,12 +36,13 @@ from gravstudio.project.views import LocateView
 def weigh(study: Study) -> Page:
     grid, view, found = study.grid(), study.get(LocateView), located(study)
     units, sources = Units.suiting(grid, study.display), found.sources
-    unit = mass_unit(
-        max(
-            (abs(each.mass) for each in sources),
-            default=np.nan_to_num(np.abs(found.mass_map)).max() / 100,
-        )
+    direct = [abs(each.direct_mass) for each in sources if np.isfinite(each.direct_mass)]
+    # The map is unbounded where the field's curvature vanishes, so its extremes cannot scale it.
+    mapped = np.abs(found.mass_map[np.isfinite(found.mass_map)])
+    reach = (
+        1.5 * max(direct, default=0) or (3 * float(np.median(mapped)) if mapped.size else 0) or 1
     )
+    unit = mass_unit(max((abs(each.mass) for each in sources), default=reach))
     x, y = (np.array([getattr(each, name) for each in sources]) for name in ("easting", "northing"))
     marks: list[Series] = outlines(study.bodies if view.outlines else (), grid.bounds)
     marks += [
@@ -51,14 +52,6 @@ def weigh(study: Study) -> Page:
             for number, each in enumerate(sources, start=1)
         ),
     ]
-    reach = 1.5 * max(
-        (abs(each.direct_mass) for each in sources if np.isfinite(each.direct_mass)), default=0
-    )
-    scale = (
-        Scale(DIVERGING, -reach, reach, unit)
-        if reach
-        else Scale.fitted(found.mass_map, unit, signed=True)
-    )
     hint = "Click an anomaly to weigh it."
     maps = [
         grid_map(
@@ -69,7 +62,7 @@ def weigh(study: Study) -> Page:
             title="Point-source mass",
             name="mass",
             cells=Cells(found.mass_map, found.residual.bounds),
-            scale=scale,
+            scale=Scale(DIVERGING, -reach, reach, unit),
             series=marks,
             caption="The mass of the one point that would give g and the tensor at each node.",
         ),

@@ -50,14 +50,12 @@ class TableView(QWidget):
     def _fit_columns(self) -> None:
         self.table.resizeColumnsToContents()
         header = self.table.horizontalHeader()
-        spare = max(self.width() - 40 - header.length(), 0) // max(header.count(), 1)
+        spare = max(self.width() - 36 - header.length(), 0) // max(header.count(), 1)
         for column in range(header.count()):
             header.resizeSection(column, header.sectionSize(column) + spare)
-        header.setStretchLastSection(True)
 
     @guarded
     def resizeEvent(self, event: object) -> None:
-        self.table.horizontalHeader().setStretchLastSection(False)
         self._fit_columns()
 
     def reset_view(self) -> None:
