@@ -1,28 +1,32 @@
 """Gravity gradiometry: everything in `gravstudio.core` and `gravstudio.io`, under one name."""
 
-from importlib import import_module
+import logging
 from typing import TYPE_CHECKING, Any
+
+import lazy_loader
+
+from gravstudio import core, io
 
 if TYPE_CHECKING:
     from gravstudio.core import *  # noqa: F403
     from gravstudio.io import *  # noqa: F403
 
+# Each name is imported when it is first used, so that `gravstudio --help` does not wait for NumPy.
+_find, _, __all__ = lazy_loader.attach(
+    __name__, submod_attrs={"core": core.__all__, "io": io.__all__}
+)
+
+# A library says nothing until the program that uses it sets logging up.
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that `gravstudio --help` does not wait for NumPy.
     if name == "__version__":
-        return import_module("importlib.metadata").version(__name__)
-    if name in ("core", "io"):
-        return import_module(f"{__name__}.{name}")
-    if name == "__all__" or not (name.startswith("_") or name in ("cli", "gui")):
-        modules = [import_module(f"{__name__}.{package}") for package in ("core", "io")]
-        public = {each: module for module in modules for each in module.__all__}
-        if name == "__all__":
-            return sorted(public)
-        if name in public:
-            return getattr(public[name], name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib.metadata import version
+
+        return version(__name__)
+    return _find(name)
 
 
 def __dir__() -> list[str]:
-    return [*__getattr__("__all__"), "__version__"]
+    return [*__all__, "__version__"]

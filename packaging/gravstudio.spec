@@ -5,6 +5,9 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 
 root = Path(SPECPATH).parent
 datas = [(str(root / "resources"), "gravstudio/resources")]
+# lazy_loader reads the public names from these files.
+for package in ("core", "io"):
+    datas.append((str(root / "gravstudio" / package / "__init__.pyi"), f"gravstudio/{package}"))
 for package in ("cmcrameri", "rasterio"):
     datas += collect_data_files(package)
 for package in ("gravstudio", "harmonica", "boule", "verde", "xarray", "h5netcdf", "numpy", "pandas", "pyvista"):

@@ -10,9 +10,9 @@ from scipy import fft
 
 from gravstudio.core.edges import Plane, Treatment, border_plane, extend, margins
 from gravstudio.core.fields import Array
+from gravstudio.core.gaps import fill_gaps
 from gravstudio.core.grid import Grid
 from gravstudio.core.machine import WORKERS, require_memory
-from gravstudio.core.prepare.gaps import fill_gaps
 from gravstudio.core.progress import Progress, silent
 
 

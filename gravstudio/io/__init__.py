@@ -1,21 +1,8 @@
-"""Reading and writing files."""
+"""Reading and writing files.
 
-from typing import TYPE_CHECKING
+The public names are listed in `__init__.pyi`. Each is imported when it is first used.
+"""
 
-from gravstudio._lazy import exports
+import lazy_loader
 
-if TYPE_CHECKING:
-    from gravstudio.io.interpret import read as read
-    from gravstudio.io.options import ReadOptions as ReadOptions
-    from gravstudio.io.registry import write as write
-    from gravstudio.io.samples import write_samples as write_samples
-
-__all__, __getattr__ = exports(
-    __name__,
-    {
-        "interpret": "read",
-        "options": "ReadOptions",
-        "registry": "write",
-        "samples": "write_samples",
-    },
-)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

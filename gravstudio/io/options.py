@@ -19,9 +19,9 @@ class ReadOptions(Settings):
         str | None,
         About("Unit", "Of the values: mGal, uGal, um/s2, m/s2, ng, E or 1/s2, among others."),
     ] = None
-    height: Annotated[float | None, About("Sensor height", "Above the ground.", "m", (0, 1e6))] = (
-        None
-    )
+    height: Annotated[
+        float | None, About("Sensor height", "Above the ground.", unit="m", limits=(0, 1e6))
+    ] = None
     x: Annotated[str | None, About("East or distance", _COLUMN)] = None
     y: Annotated[str | None, About("North", f"{_COLUMN} With 'none', the table is a profile.")] = (
         None
@@ -62,7 +62,9 @@ class ReadOptions(Settings):
             "Layout", "Whether numbers without a header are columns, or a bare matrix of values."
         ),
     ] = None
-    cell: Annotated[float | None, About("Cell size", "Of a bare matrix.", "m", (1e-3, 1e7))] = None
+    cell: Annotated[
+        float | None, About("Cell size", "Of a bare matrix.", unit="m", limits=(1e-3, 1e7))
+    ] = None
     first_row: Annotated[
         Literal["north", "south"] | None, About("First row", "Of a bare matrix.")
     ] = None

@@ -58,9 +58,9 @@ class TensorView(View):
         About(
             "Turn the axes",
             "Anticlockwise, so that x points this far north of east.",
-            "°",
-            (-180, 180),
-            (-90, 90),
+            unit="°",
+            limits=(-180, 180),
+            slider=(-90, 90),
         ),
     ] = 0.0
     attribute: Annotated[
@@ -107,8 +107,8 @@ class ImagingView(View):
         About(
             "Threshold",
             "Contrasts under this share of the strongest are left out.",
-            "%",
-            (0.01, 1),
+            unit="%",
+            limits=(0.01, 1),
             slider=(0.02, 0.98),
         ),
     ] = 0.35
@@ -122,21 +122,36 @@ class ImagingView(View):
     ] = "both"
     exaggeration: Annotated[
         float | None,
-        About("Stretch depth", "Vertical exaggeration.", "×", (0.01, 1000), (0.5, 20), log=True),
+        About(
+            "Stretch depth",
+            "Vertical exaggeration.",
+            unit="×",
+            limits=(0.01, 1000),
+            slider=(0.5, 20),
+            log=True,
+        ),
     ] = None
     drape: Annotated[
         float,
-        About("Data on top", "Opacity of the data, draped over the volume.", "%", (0, 1), (0, 1)),
+        About(
+            "Data on top",
+            "Opacity of the data, draped over the volume.",
+            unit="%",
+            limits=(0, 1),
+            slider=(0, 1),
+        ),
     ] = 0.3
     outlines: Outlines = True
     easting: Annotated[
-        float | None, About("Slice east", "Where the south-north section is cut.", "m", _ANYWHERE)
+        float | None,
+        About("Slice east", "Where the south-north section is cut.", unit="m", limits=_ANYWHERE),
     ] = None
     northing: Annotated[
-        float | None, About("Slice north", "Where the west-east section is cut.", "m", _ANYWHERE)
+        float | None,
+        About("Slice north", "Where the west-east section is cut.", unit="m", limits=_ANYWHERE),
     ] = None
     depth: Annotated[
-        float | None, About("Slice depth", "Where the plan is cut.", "m", _ANYWHERE)
+        float | None, About("Slice depth", "Where the plan is cut.", unit="m", limits=_ANYWHERE)
     ] = None
     band: tuple[float, float] | None = None
     """The wavenumbers between which the spectrum's slope is fitted."""
@@ -168,7 +183,9 @@ class TunnelView(View):
     line: tuple[Point, Point] | None = None
     template: Annotated[
         float | None,
-        About("Template at", "Where along the line the template is shown.", "m", _ANYWHERE),
+        About(
+            "Template at", "Where along the line the template is shown.", unit="m", limits=_ANYWHERE
+        ),
     ] = None
     direction: Annotated[
         Literal["rows", "columns"] | None,
@@ -186,8 +203,8 @@ class LocateView(View):
         About(
             "Continue upward",
             "Before solving, to calm noise. Depths stay below the ground.",
-            "m",
-            (0, 1e6),
+            unit="m",
+            limits=(0, 1e6),
         ),
     ] = None
     outlines: Outlines = True
@@ -203,9 +220,9 @@ class VoidsView(View):
         About(
             "Isosurface at",
             "The probability of being inside the void.",
-            "%",
-            (0.01, 0.99),
-            (0.05, 0.95),
+            unit="%",
+            limits=(0.01, 0.99),
+            slider=(0.05, 0.95),
         ),
     ] = 0.3
     outlines: Outlines = True
@@ -219,8 +236,7 @@ class Mystery(Settings):
         About(
             "Mystery number",
             "The same number hides the same bodies.",
-            "",
-            (0, 999_999),
+            limits=(0, 999_999),
             unset="Off",
         ),
     ] = None
@@ -258,16 +274,20 @@ class FigureSettings(Settings):
             },
         ),
     ] = "page"
-    width: Annotated[float | None, About("Width", "Of the whole figure.", "mm", (0.03, 1.5))] = None
-    height: Annotated[float | None, About("Height", "Of the whole figure.", "mm", (0.02, 1.5))] = (
-        None
-    )
-    font: Annotated[float | None, About("Font size", "Lines grow with it.", "pt", (3, 48))] = None
+    width: Annotated[
+        float | None, About("Width", "Of the whole figure.", unit="mm", limits=(0.03, 1.5))
+    ] = None
+    height: Annotated[
+        float | None, About("Height", "Of the whole figure.", unit="mm", limits=(0.02, 1.5))
+    ] = None
+    font: Annotated[
+        float | None, About("Font size", "Lines grow with it.", unit="pt", limits=(3, 48))
+    ] = None
     resolution: Annotated[
-        int, About("Resolution", "Of a PNG, and of 3D views.", "dpi", (36, 1200))
+        int, About("Resolution", "Of a PNG, and of 3D views.", unit="dpi", limits=(36, 1200))
     ] = 300
     columns: Annotated[
-        int | None, About("Views across", "How many views stand side by side.", "", (1, 8))
+        int | None, About("Views across", "How many views stand side by side.", limits=(1, 8))
     ] = None
     letters: Annotated[bool, About("Panel letters", "Mark the plots (a), (b) and so on.")] = False
     titles: Annotated[bool, About("Titles", "Keep each plot's title.")] = True

@@ -60,8 +60,8 @@ class ClutterFitSettings(Settings):
         About(
             "Shortest wave",
             "Leave out shorter wavelengths, which gridding or filtering has smoothed.",
-            "m",
-            (1e-3, 1e8),
+            unit="m",
+            limits=(1e-3, 1e8),
             log=True,
             unset="All",
         ),

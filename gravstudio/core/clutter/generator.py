@@ -34,8 +34,10 @@ _RANK = 36  # Chebyshev points that resolve every sub-harmonic across the grid
 class Patch(Settings):
     """A square of ground."""
 
-    size: Annotated[int, About("Nodes a side", "Of the square grid.", "", (8, 4096))] = 256
-    spacing: Annotated[float, About("Spacing", "Between nodes.", "m", (1e-3, 1e6))] = 0.25
+    size: Annotated[int, About("Nodes a side", "Of the square grid.", limits=(8, 4096))] = 256
+    spacing: Annotated[float, About("Spacing", "Between nodes.", unit="m", limits=(1e-3, 1e6))] = (
+        0.25
+    )
     seed: Seed = 0
 
 

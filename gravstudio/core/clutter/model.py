@@ -25,8 +25,7 @@ class ClutterModel(Settings):
         About(
             "Amplitude",
             "A, in kg² m^-(ν+3), for a power law; d0, in kg m^-3/2, for delta-correlated ground.",
-            "",
-            (1e-30, 1e30),
+            limits=(1e-30, 1e30),
             slider=(1, 1e4),
             log=True,
         ),
@@ -34,7 +33,10 @@ class ClutterModel(Settings):
     exponent: Annotated[
         float,
         About(
-            "Exponent ν", "Higher is smoother. Boreholes give 2.9 to 4.", "", EXPONENTS, (1.5, 5.5)
+            "Exponent ν",
+            "Higher is smoother. Boreholes give 2.9 to 4.",
+            limits=EXPONENTS,
+            slider=(1.5, 5.5),
         ),
     ] = 3.5
     outer_scale: Annotated[
@@ -42,8 +44,8 @@ class ClutterModel(Settings):
         About(
             "Outer scale",
             "The wavelength, 2π/k0, beyond which a power law stops growing.",
-            "m",
-            (1e-3, 1e9),
+            unit="m",
+            limits=(1e-3, 1e9),
             slider=(1, 1e4),
             log=True,
             unset="None",
@@ -54,15 +56,16 @@ class ClutterModel(Settings):
         About(
             "Thickness",
             "Of the random layer.",
-            "m",
-            (1e-3, 1e8),
-            (0.1, 1000),
-            True,
+            unit="m",
+            limits=(1e-3, 1e8),
+            slider=(0.1, 1000),
+            log=True,
             unset="Endless",
         ),
     ] = None
     cover: Annotated[
-        float, About("Cover", "Uniform ground on top of the random layer.", "m", (0, 1e7))
+        float,
+        About("Cover", "Uniform ground on top of the random layer.", unit="m", limits=(0, 1e7)),
     ] = 0.0
 
     @property
@@ -99,15 +102,16 @@ class Sensor(Settings):
 
     field: Annotated[Literal["tzz", "gz"], About("Field", "What the sensor measures.")] = "tzz"
     height: Annotated[
-        float, About("Height", "Above the ground.", "m", _HEIGHTS, (0.1, 30), True)
+        float,
+        About("Height", "Above the ground.", unit="m", limits=_HEIGHTS, slider=(0.1, 30), log=True),
     ] = 1.0
     second_height: Annotated[
         float | None,
         About(
             "Second height",
             "For statistics between two levels. They depend on the sum of the heights alone.",
-            "m",
-            _HEIGHTS,
+            unit="m",
+            limits=_HEIGHTS,
             slider=(0.1, 30),
             log=True,
             unset="Same",
@@ -119,15 +123,16 @@ class Sensor(Settings):
             "Baseline",
             "tzz as the difference of gz from a second sensor this "
             "much higher, over that distance.",
-            "m",
-            (1e-4, 1e4),
+            unit="m",
+            limits=(1e-4, 1e4),
             slider=(0.05, 5),
             log=True,
             unset="Ideal",
         ),
     ] = None
     noise: Annotated[
-        float, About("Sensor noise", "Standard deviation of one reading.", DATA_UNIT, (0, 1))
+        float,
+        About("Sensor noise", "Standard deviation of one reading.", unit=DATA_UNIT, limits=(0, 1)),
     ] = 0.0
 
     @property

@@ -12,20 +12,30 @@ from gravstudio.core.settings import About, Settings
 _POSITION = (-1e8, 1e8)
 _SIZE = (1e-4, 1e8)
 
-Depth = Annotated[float, About("Depth", "Of the centre, below the ground.", "m", _SIZE)]
-Radius = Annotated[float, About("Radius", "At most the depth of the centre.", "m", _SIZE)]
+Depth = Annotated[float, About("Depth", "Of the centre, below the ground.", unit="m", limits=_SIZE)]
+Radius = Annotated[
+    float, About("Radius", "At most the depth of the centre.", unit="m", limits=_SIZE)
+]
 Rotation = Annotated[
-    float, About("Rotation", "Of the long axis, anticlockwise from east.", "°", (-360, 360))
+    float,
+    About("Rotation", "Of the long axis, anticlockwise from east.", unit="°", limits=(-360, 360)),
 ]
 
 
 class _Body(Settings):
     name: Annotated[str, About("Name", "What the body is called.")] = ""
-    easting: Annotated[float, About("Easting", "Of the centre.", "m", _POSITION)] = 0.0
-    northing: Annotated[float, About("Northing", "Of the centre.", "m", _POSITION)] = 0.0
+    easting: Annotated[float, About("Easting", "Of the centre.", unit="m", limits=_POSITION)] = 0.0
+    northing: Annotated[float, About("Northing", "Of the centre.", unit="m", limits=_POSITION)] = (
+        0.0
+    )
     density: Annotated[
         float,
-        About("Contrast", "Density less the ground's; negative for a void.", "kg/m³", (-3e4, 3e4)),
+        About(
+            "Contrast",
+            "Density less the ground's; negative for a void.",
+            unit="kg/m³",
+            limits=(-3e4, 3e4),
+        ),
     ] = 500.0
 
     def _placed(self, along: Array, across: Array, rotation: float) -> Array:
@@ -43,10 +53,16 @@ class Prism(_Body):
     """A rectangular block with vertical sides, turned about its vertical axis."""
 
     shape: Literal["prism"] = "prism"
-    length: Annotated[float, About("Length", "West to east, before turning.", "m", _SIZE)] = 1.0
-    width: Annotated[float, About("Width", "South to north, before turning.", "m", _SIZE)] = 1.0
-    top: Annotated[float, About("Top", "Depth of the upper face.", "m", (0, 1e8))] = 1.0
-    bottom: Annotated[float, About("Bottom", "Depth of the lower face.", "m", _SIZE)] = 2.0
+    length: Annotated[
+        float, About("Length", "West to east, before turning.", unit="m", limits=_SIZE)
+    ] = 1.0
+    width: Annotated[
+        float, About("Width", "South to north, before turning.", unit="m", limits=_SIZE)
+    ] = 1.0
+    top: Annotated[float, About("Top", "Depth of the upper face.", unit="m", limits=(0, 1e8))] = 1.0
+    bottom: Annotated[
+        float, About("Bottom", "Depth of the lower face.", unit="m", limits=_SIZE)
+    ] = 2.0
     rotation: Rotation = 0.0
 
     def check(self) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 
 from gravstudio.core.clutter.generator import Generator
 from gravstudio.core.clutter.model import ClutterModel
-from gravstudio.core.clutter.voxels import voxel_clutter
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.exact import exact_fields
+from gravstudio.core.forward.soil import voxel_clutter
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.settings import About, Seed, Settings
@@ -21,7 +21,7 @@ MOST_NODES = 2048**2
 
 _EXTENT = (1e-2, 1e7)
 
-Height = Annotated[float, About("Sensor height", "Above the ground.", "m", (0, 1e6))]
+Height = Annotated[float, About("Sensor height", "Above the ground.", unit="m", limits=(0, 1e6))]
 
 
 class Scene(Settings):
@@ -29,19 +29,29 @@ class Scene(Settings):
 
     bodies: tuple[Body, ...] = ()
     width: Annotated[
-        float, About("Extent east", "From the first column to the last.", "m", _EXTENT)
+        float, About("Extent east", "From the first column to the last.", unit="m", limits=_EXTENT)
     ] = 100.0
     length: Annotated[
-        float, About("Extent north", "From the first row to the last.", "m", _EXTENT)
+        float, About("Extent north", "From the first row to the last.", unit="m", limits=_EXTENT)
     ] = 100.0
-    spacing: Annotated[float, About("Spacing", "Between nodes.", "m", (1e-3, 1e6), log=True)] = 1.0
+    spacing: Annotated[
+        float, About("Spacing", "Between nodes.", unit="m", limits=(1e-3, 1e6), log=True)
+    ] = 1.0
     height: Height = 0.0
     noise: Annotated[
-        float, About("Gravity noise", "Standard deviation, on gx, gy and gz.", "µGal", (0, 1e-2))
+        float,
+        About(
+            "Gravity noise", "Standard deviation, on gx, gy and gz.", unit="µGal", limits=(0, 1e-2)
+        ),
     ] = 0.0
     gradient_noise: Annotated[
         float,
-        About("Gradient noise", "Standard deviation, on each tensor component.", "E", (0, 1e-5)),
+        About(
+            "Gradient noise",
+            "Standard deviation, on each tensor component.",
+            unit="E",
+            limits=(0, 1e-5),
+        ),
     ] = 0.0
     seed: Seed = 0
     clutter: ClutterModel | None = None

@@ -9,9 +9,9 @@ from gravstudio.core.errors import Cancelled, GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.data import prepare_imaging
-from gravstudio.core.imaging.noise import estimate_noise
 from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.machine import one_thread_for_algebra, require_memory
+from gravstudio.core.noise import estimate_noise
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.tensor.derive import low_pass
 from gravstudio.core.tensor.recover import DAMPING, default_components

@@ -35,34 +35,43 @@ class ImagingSettings(Settings):
     ] = None
     depth: Annotated[
         float | None,
-        About("Volume depth", "How far below the ground to image.", "m", (1e-3, 1e7), log=True),
+        About(
+            "Volume depth",
+            "How far below the ground to image.",
+            unit="m",
+            limits=(1e-3, 1e7),
+            log=True,
+        ),
     ] = None
     layers: Annotated[
-        int, About("Layers", "Of equal thickness.", "", (2, 1000), slider=(2, 100))
+        int, About("Layers", "Of equal thickness.", limits=(2, 1000), slider=(2, 100))
     ] = 40
     window: Annotated[
         bool, About("Use a depth window", "Without one, mass is imaged at a third of its depth.")
     ] = True
     top: Annotated[
-        float | None, About("Window top", "Depth at which sources may begin.", "m", (0, 1e7))
+        float | None,
+        About("Window top", "Depth at which sources may begin.", unit="m", limits=(0, 1e7)),
     ] = None
     bottom: Annotated[
-        float | None, About("Window bottom", "Depth at which sources must end.", "m", (1e-3, 1e7))
+        float | None,
+        About("Window bottom", "Depth at which sources must end.", unit="m", limits=(1e-3, 1e7)),
     ] = None
     order: Annotated[
-        int, About("Order n", "Higher is sharper in depth, and noisier.", "", (2, 9), slider=(2, 9))
+        int,
+        About("Order n", "Higher is sharper in depth, and noisier.", limits=(2, 9), slider=(2, 9)),
     ] = 2
     iterations: Annotated[
         int,
-        About("Iterations", "The most to make.", "", (1, 1000), slider=(1, 200), log=True),
+        About("Iterations", "The most to make.", limits=(1, 1000), slider=(1, 200), log=True),
     ] = 20
     tolerance: Annotated[
         float | None,
         About(
             "Tolerance",
             "Stop once the residual's RMS is this share of the data's.",
-            "%",
-            (1e-9, 1),
+            unit="%",
+            limits=(1e-9, 1),
             slider=(1e-4, 0.5),
             log=True,
             unset="Off",
@@ -73,20 +82,30 @@ class ImagingSettings(Settings):
         About(
             "Remove regional",
             "Wavelength at which a Gaussian filter takes out half of the field; longer ones go.",
-            "m",
-            (1e-3, 1e8),
+            unit="m",
+            limits=(1e-3, 1e8),
             log=True,
             unset="Off",
         ),
     ] = None
     top_sharpness: Annotated[
         float,
-        About("Top sharpness", "Of the window's upper side: d1.", "", _SHARPNESS, (5, 200), True),
+        About(
+            "Top sharpness",
+            "Of the window's upper side: d1.",
+            limits=_SHARPNESS,
+            slider=(5, 200),
+            log=True,
+        ),
     ] = 40.0
     bottom_sharpness: Annotated[
         float,
         About(
-            "Bottom sharpness", "Of the window's lower side: d2.", "", _SHARPNESS, (5, 200), True
+            "Bottom sharpness",
+            "Of the window's lower side: d2.",
+            limits=_SHARPNESS,
+            slider=(5, 200),
+            log=True,
         ),
     ] = 40.0
     damping: Annotated[
@@ -95,8 +114,7 @@ class ImagingSettings(Settings):
             "Damping",
             "Holds down the directions that the chosen components cannot see. "
             "It has no effect with gz or tzz among them.",
-            "",
-            (1e-8, 1),
+            limits=(1e-8, 1),
             slider=(1e-6, 1),
             log=True,
         ),
@@ -108,26 +126,37 @@ class ImagingSettings(Settings):
         About(
             "Derivative",
             "DEXP scales this vertical derivative of gz. Higher parts neighbours better.",
-            "",
-            (0, 3),
-            (0, 3),
+            limits=(0, 3),
+            slider=(0, 3),
         ),
     ] = 1
     lower: Annotated[
         float | None,
-        About("Least contrast", "A bound on every cell.", "kg/m³", _DENSITIES, unset="None"),
+        About(
+            "Least contrast",
+            "A bound on every cell.",
+            unit="kg/m³",
+            limits=_DENSITIES,
+            unset="None",
+        ),
     ] = None
     upper: Annotated[
         float | None,
-        About("Greatest contrast", "A bound on every cell.", "kg/m³", _DENSITIES, unset="None"),
+        About(
+            "Greatest contrast",
+            "A bound on every cell.",
+            unit="kg/m³",
+            limits=_DENSITIES,
+            unset="None",
+        ),
     ] = None
     noise: Annotated[
         float | None,
         About(
             "Noise",
             "Standard deviation of the first component; the fit stops there.",
-            DATA_UNIT,
-            (1e-18, 1),
+            unit=DATA_UNIT,
+            limits=(1e-18, 1),
         ),
     ] = None
     compactness: Annotated[
@@ -135,9 +164,9 @@ class ImagingSettings(Settings):
         About(
             "Compactness",
             "From a smooth model to one of few cells with sharp sides.",
-            "%",
-            (0, 1),
-            (0, 1),
+            unit="%",
+            limits=(0, 1),
+            slider=(0, 1),
         ),
     ] = 1.0
     smoothness: Annotated[
@@ -145,10 +174,9 @@ class ImagingSettings(Settings):
         About(
             "Smoothness",
             "The weight of gradients in the model, against its size.",
-            "",
-            (0.01, 100),
-            (0.1, 10),
-            True,
+            limits=(0.01, 100),
+            slider=(0.1, 10),
+            log=True,
         ),
     ] = 1.0
     weighting: Annotated[
@@ -169,7 +197,7 @@ class ImagingSettings(Settings):
     ] = "level"
     coarsen: Annotated[
         int | None,
-        About("Cell size", "In grid spacings. Data are averaged to match.", "", (1, 1000)),
+        About("Cell size", "In grid spacings. Data are averaged to match.", limits=(1, 1000)),
     ] = None
 
     def check(self) -> None:

@@ -12,9 +12,9 @@ from scipy import fft
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.fourier import Wavenumbers
+from gravstudio.core.gaps import fill_gaps
 from gravstudio.core.grid import Grid
 from gravstudio.core.machine import WORKERS, one_thread_for_algebra, require_memory
-from gravstudio.core.prepare.gaps import fill_gaps
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.stations import Stations
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
+from gravstudio.core.gaps import fill_gaps
 from gravstudio.core.grid import Grid
 from gravstudio.core.machine import require_memory
-from gravstudio.core.prepare.gaps import fill_gaps
 
 
 def interpolate(values: Array, rows: Array, columns: Array) -> Array:

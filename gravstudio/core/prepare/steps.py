@@ -46,8 +46,7 @@ class Ties(Step):
         About(
             "Drift degree",
             "Of the polynomial in time, for each spell of work.",
-            "",
-            (0, 4),
+            limits=(0, 4),
             unset="None",
         ),
     ] = 1
@@ -69,9 +68,9 @@ class Reduce(Step):
         About(
             "Bouguer slab",
             "The density of the rock above sea level.",
-            "kg/m³",
-            (1, 1e4),
-            (1500, 3300),
+            unit="kg/m³",
+            limits=(1, 1e4),
+            slider=(1500, 3300),
             unset="None",
         ),
     ] = 2670.0
@@ -80,8 +79,8 @@ class Reduce(Step):
         About(
             "Elevation",
             "One for all readings, in place of their own.",
-            "m",
-            (-1.2e4, 1e5),
+            unit="m",
+            limits=(-1.2e4, 1e5),
             unset="Own",
         ),
     ] = None
@@ -101,10 +100,10 @@ class Drop(Step):
         About(
             "Outliers beyond",
             "Robust deviations from the plane through ten neighbours.",
-            "σ",
-            (1, 1000),
-            (3, 30),
-            True,
+            unit="σ",
+            limits=(1, 1000),
+            slider=(3, 30),
+            log=True,
             unset="None",
         ),
     ] = None
@@ -125,20 +124,26 @@ class Gridding(Step):
     """Grid stations or lines by equivalent sources."""
 
     TITLE, TAKES = "Grid", (Stations,)
-    spacing: Annotated[float | None, About("Spacing", "Between nodes.", "m", _LENGTH)] = None
+    spacing: Annotated[
+        float | None, About("Spacing", "Between nodes.", unit="m", limits=_LENGTH)
+    ] = None
     reach: Annotated[
         float | None,
-        About("Reach", "Nodes further than this from any station stay empty.", "m", _LENGTH),
+        About(
+            "Reach",
+            "Nodes further than this from any station stay empty.",
+            unit="m",
+            limits=_LENGTH,
+        ),
     ] = None
     smoothing: Annotated[
         float,
         About(
             "Smoothing",
             "More suits noisy readings; less follows each one.",
-            "",
-            (1e-3, 1e4),
-            (0.01, 1000),
-            True,
+            limits=(1e-3, 1e4),
+            slider=(0.01, 1000),
+            log=True,
         ),
     ] = 1.0
 
@@ -151,16 +156,18 @@ class Crop(Step):
 
     TITLE, TAKES = "Crop", (Grid, Stations, Profile)
     west: Annotated[
-        float | None, About("West", "The least easting.", "m", _ANYWHERE, unset="All")
+        float | None, About("West", "The least easting.", unit="m", limits=_ANYWHERE, unset="All")
     ] = None
     east: Annotated[
-        float | None, About("East", "The greatest easting.", "m", _ANYWHERE, unset="All")
+        float | None,
+        About("East", "The greatest easting.", unit="m", limits=_ANYWHERE, unset="All"),
     ] = None
     south: Annotated[
-        float | None, About("South", "The least northing.", "m", _ANYWHERE, unset="All")
+        float | None, About("South", "The least northing.", unit="m", limits=_ANYWHERE, unset="All")
     ] = None
     north: Annotated[
-        float | None, About("North", "The greatest northing.", "m", _ANYWHERE, unset="All")
+        float | None,
+        About("North", "The greatest northing.", unit="m", limits=_ANYWHERE, unset="All"),
     ] = None
 
     def _apply(self, data: Survey, progress: Progress) -> Survey:
@@ -197,7 +204,9 @@ class Resample(Step):
     TITLE, TAKES = "Resample", (Grid,)
     spacing: Annotated[
         float | None,
-        About("Spacing", "Between the new nodes; twice the old by default.", "m", _LENGTH),
+        About(
+            "Spacing", "Between the new nodes; twice the old by default.", unit="m", limits=_LENGTH
+        ),
     ] = None
 
     def _apply(self, data: Grid, progress: Progress) -> Survey:
@@ -208,7 +217,9 @@ class Detrend(Step):
     """Take out a polynomial, fitted by least squares."""
 
     TITLE, TAKES = "Remove trend", (Grid, Stations, Profile)
-    degree: Annotated[int, About("Degree", "0 is the mean, and 1 a plane.", "", (0, 5), (0, 5))] = 1
+    degree: Annotated[
+        int, About("Degree", "0 is the mean, and 1 a plane.", limits=(0, 5), slider=(0, 5))
+    ] = 1
 
     def _apply(self, data: Survey, progress: Progress) -> Survey:
         points = data if isinstance(data, Profile) else as_stations(data)

@@ -36,8 +36,8 @@ class TensorSettings(Settings):
             "Continue upward",
             "Show the field as it would be this much higher, which calms noise. "
             "Negative is downward, which sharpens.",
-            "m",
-            (-1e6, 1e6),
+            unit="m",
+            limits=(-1e6, 1e6),
         ),
     ] = 0.0
     most_gain: Annotated[
@@ -45,10 +45,10 @@ class TensorSettings(Settings):
         About(
             "Most gain",
             "Downward continuation amplifies no wave more than this.",
-            "×",
-            (1.1, 1e6),
-            (2, 1000),
-            True,
+            unit="×",
+            limits=(1.1, 1e6),
+            slider=(2, 1000),
+            log=True,
         ),
     ] = 20.0
     longest: Annotated[
@@ -56,8 +56,8 @@ class TensorSettings(Settings):
         About(
             "Longest wave",
             "A Gaussian filter passes half of this wavelength, and less of longer ones.",
-            "m",
-            (1e-3, 1e8),
+            unit="m",
+            limits=(1e-3, 1e8),
             log=True,
             unset="All",
         ),
@@ -67,8 +67,8 @@ class TensorSettings(Settings):
         About(
             "Shortest wave",
             "A Gaussian filter passes half of this wavelength, and less of shorter ones.",
-            "m",
-            (1e-3, 1e8),
+            unit="m",
+            limits=(1e-3, 1e8),
             log=True,
             unset="All",
         ),

@@ -18,9 +18,8 @@ StructuralIndex = Annotated[
     About(
         "Structural index",
         "How fast gz falls off: 2 for a point, 1 for a pipe or tunnel, 0 for a thin sheet's edge.",
-        "",
-        (0, 3),
-        (0, 3),
+        limits=(0, 3),
+        slider=(0, 3),
     ),
 ]
 
@@ -37,16 +36,16 @@ class EulerSettings(Settings):
         ),
     ] = "tensor"
     index: StructuralIndex = 2.0
-    window: Annotated[int, About("Window", "Nodes a side.", "", (3, 201), (3, 41))] = 9
+    window: Annotated[int, About("Window", "Nodes a side.", limits=(3, 201), slider=(3, 41))] = 9
     tolerance: Annotated[
         float,
         About(
             "Tolerance",
             "Keep solutions whose depth is this sure.",
-            "%",
-            (1e-4, 1),
-            (0.002, 0.3),
-            True,
+            unit="%",
+            limits=(1e-4, 1),
+            slider=(0.002, 0.3),
+            log=True,
         ),
     ] = 0.05
 

@@ -10,8 +10,8 @@ from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.fourier import Frame
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.noise import estimate_noise
 from gravstudio.core.machine import one_thread_for_algebra
+from gravstudio.core.noise import estimate_noise
 from gravstudio.core.profile import Point
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.settings import About, Settings
@@ -30,7 +30,8 @@ class LocateSettings(Settings):
     """How sources are looked for."""
 
     most: Annotated[
-        int, About("Most sources", "The search stops sooner when nothing stands out.", "", (0, 20))
+        int,
+        About("Most sources", "The search stops sooner when nothing stands out.", limits=(0, 20)),
     ] = 6
     background: Annotated[
         Literal["level", "plane"],

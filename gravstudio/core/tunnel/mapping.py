@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gravstudio.core.fields import Array
+from gravstudio.core.gaps import fill_gaps
 from gravstudio.core.grid import Grid
 from gravstudio.core.machine import one_thread_for_algebra
 from gravstudio.core.points import vertical_field
-from gravstudio.core.prepare.gaps import fill_gaps
 from gravstudio.core.profile import Point, Profile
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.tunnel.background import scaled

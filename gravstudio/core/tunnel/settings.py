@@ -30,17 +30,18 @@ Peak = Annotated[
     ),
 ]
 Contrast = Annotated[
-    float, About("Contrast", "The tunnel's density less the ground's.", "kg/m³", (-3e4, 3e4))
+    float,
+    About("Contrast", "The tunnel's density less the ground's.", unit="kg/m³", limits=(-3e4, 3e4)),
 ]
 FalseAlarms = Annotated[
     float,
     About(
         "False alarms",
         "The chance that a line with no tunnel passes the threshold.",
-        "%",
-        (1e-3, 0.5),
-        (1e-3, 0.5),
-        True,
+        unit="%",
+        limits=(1e-3, 0.5),
+        slider=(1e-3, 0.5),
+        log=True,
     ),
 ]
 
@@ -79,8 +80,8 @@ class TunnelSettings(_Search):
         About(
             "Depth",
             "Of the tunnel's axis below the ground, if it is known.",
-            "m",
-            (1e-3, 1e6),
+            unit="m",
+            limits=(1e-3, 1e6),
             log=True,
             unset="Search",
         ),
@@ -93,8 +94,8 @@ class TunnelSettings(_Search):
         About(
             "Sensor noise",
             "With a clutter model: the deviation of a reading, beyond any stated error.",
-            DATA_UNIT,
-            (0, 1),
+            unit=DATA_UNIT,
+            limits=(0, 1),
         ),
     ] = None
 
@@ -105,33 +106,62 @@ class TunnelTrial(_Search):
     field: Annotated[Literal["tzz", "gz"], About("Field", "What the sensor measures.")] = "tzz"
     depth: Annotated[
         float,
-        About("Tunnel depth", "Of the axis, below the ground.", "m", (1e-3, 1e6), (0.5, 7), True),
+        About(
+            "Tunnel depth",
+            "Of the axis, below the ground.",
+            unit="m",
+            limits=(1e-3, 1e6),
+            slider=(0.5, 7),
+            log=True,
+        ),
     ] = 2.0
     radius: Annotated[
-        float, About("Tunnel radius", "Of its circular section.", "m", (0, 1e5), (0, 1))
+        float,
+        About(
+            "Tunnel radius", "Of its circular section.", unit="m", limits=(0, 1e5), slider=(0, 1)
+        ),
     ] = 0.2
     position: Annotated[
-        float, About("Tunnel position", "How far along the line it lies.", "%", (0, 1), (0, 1))
+        float,
+        About(
+            "Tunnel position",
+            "How far along the line it lies.",
+            unit="%",
+            limits=(0, 1),
+            slider=(0, 1),
+        ),
     ] = 0.6
     noise: Annotated[
-        float, About("Sensor noise", "Standard deviation of one reading.", DATA_UNIT, (0, 1))
+        float,
+        About("Sensor noise", "Standard deviation of one reading.", unit=DATA_UNIT, limits=(0, 1)),
     ] = 2e-9
     length: Annotated[
         float,
         About(
             "Line length",
             "The number of stations times their spacing.",
-            "m",
-            (1e-2, 1e7),
-            (10, 100),
-            True,
+            unit="m",
+            limits=(1e-2, 1e7),
+            slider=(10, 100),
+            log=True,
         ),
     ] = 25.0
     spacing: Annotated[
-        float, About("Spacing", "Between stations.", "m", (1e-3, 1e6), (0.1, 3), True)
+        float,
+        About(
+            "Spacing", "Between stations.", unit="m", limits=(1e-3, 1e6), slider=(0.1, 3), log=True
+        ),
     ] = 0.25
     height: Annotated[
-        float, About("Sensor height", "Above the ground.", "m", (1e-3, 1e5), (0.2, 4), True)
+        float,
+        About(
+            "Sensor height",
+            "Above the ground.",
+            unit="m",
+            limits=(1e-3, 1e5),
+            slider=(0.2, 4),
+            log=True,
+        ),
     ] = 1.0
     false_alarms: FalseAlarms = 0.01
     detection: Annotated[
@@ -139,13 +169,13 @@ class TunnelTrial(_Search):
         About(
             "Detection",
             "The chance with which a tunnel is to be found.",
-            "%",
-            (0.5, 0.999),
-            (0.5, 0.99),
+            unit="%",
+            limits=(0.5, 0.999),
+            slider=(0.5, 0.99),
         ),
     ] = 0.9
     lines: Annotated[
-        int, About("Lines drawn", "More narrow the confidence bands.", "", (1000, 1_000_000))
+        int, About("Lines drawn", "More narrow the confidence bands.", limits=(1000, 1_000_000))
     ] = 10_000
     seed: Seed = 0
     clutter: ClutterModel = ClutterModel()

@@ -30,50 +30,67 @@ class VoidSettings(Settings):
     """West, east, south and north limits of the stations to use."""
     distance: Annotated[
         float | None,
-        About("Distance d", "Prior median, from the stations' centre to the void's.", "m", _LENGTH),
+        About(
+            "Distance d",
+            "Prior median, from the stations' centre to the void's.",
+            unit="m",
+            limits=_LENGTH,
+        ),
     ] = None
     distance_spread: Annotated[
-        float, About("Spread of d", "Standard deviation of ln d.", "", _SPREAD)
+        float, About("Spread of d", "Standard deviation of ln d.", limits=_SPREAD)
     ] = 1.0
     size: Annotated[
-        float | None, About("Size ν", "Prior median of the volume over d².", "m", _LENGTH)
+        float | None,
+        About("Size ν", "Prior median of the volume over d².", unit="m", limits=_LENGTH),
     ] = None
     size_spread: Annotated[
-        float, About("Spread of ν", "Standard deviation of ln ν.", "", _SPREAD)
+        float, About("Spread of ν", "Standard deviation of ln ν.", limits=_SPREAD)
     ] = 1.0
     elongation: Annotated[
         float,
-        About("Elongation γ", "Prior median; length over width is (1 + γ)².", "", (0.01, 100)),
+        About("Elongation γ", "Prior median; length over width is (1 + γ)².", limits=(0.01, 100)),
     ] = 1.0
     elongation_spread: Annotated[
-        float, About("Spread of γ", "Standard deviation of ln γ.", "", _SPREAD)
+        float, About("Spread of γ", "Standard deviation of ln γ.", limits=_SPREAD)
     ] = 1.0
     contrast: Annotated[
         float,
         About(
-            "Contrast", "Prior mean of the void's density less the soil's.", "kg/m³", (-3e4, 3e4)
+            "Contrast",
+            "Prior mean of the void's density less the soil's.",
+            unit="kg/m³",
+            limits=(-3e4, 3e4),
         ),
     ] = -1800.0
     contrast_spread: Annotated[
-        float, About("Spread of contrast", "Its standard deviation.", "kg/m³", (0.01, 1e4))
+        float,
+        About("Spread of contrast", "Its standard deviation.", unit="kg/m³", limits=(0.01, 1e4)),
     ] = 50.0
     noise: Annotated[
         float | None,
-        About("Total noise σ", "Prior median, of sensor and soil together.", DATA_UNIT, (1e-18, 1)),
+        About(
+            "Total noise σ",
+            "Prior median, of sensor and soil together.",
+            unit=DATA_UNIT,
+            limits=(1e-18, 1),
+        ),
     ] = None
     noise_spread: Annotated[
-        float, About("Spread of σ", "Standard deviation of ln σ.", "", _SPREAD)
+        float, About("Spread of σ", "Standard deviation of ln σ.", limits=_SPREAD)
     ] = 1.0
     offset: Annotated[
-        float | None, About("Offset η", "Prior mean of the background.", DATA_UNIT, (-20, 20))
+        float | None,
+        About("Offset η", "Prior mean of the background.", unit=DATA_UNIT, limits=(-20, 20)),
     ] = None
     offset_spread: Annotated[
-        float | None, About("Spread of η", "Its standard deviation.", DATA_UNIT, (1e-18, 20))
+        float | None,
+        About("Spread of η", "Its standard deviation.", unit=DATA_UNIT, limits=(1e-18, 20)),
     ] = None
     chains: Annotated[
-        int, About("Chains", "Each starts from the prior by itself.", "", (2, 16))
+        int, About("Chains", "Each starts from the prior by itself.", limits=(2, 16))
     ] = 4
-    draws: Annotated[int, About("Draws", "Kept from each chain.", "", (100, 100_000))] = 2000
+    draws: Annotated[int, About("Draws", "Kept from each chain.", limits=(100, 100_000))] = 2000
     seed: Seed = 0
 
     def check(self) -> None:

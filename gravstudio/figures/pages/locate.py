@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.noise import estimate_noise
+from gravstudio.core.noise import estimate_noise
 from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
 from gravstudio.core.tensor.euler import EulerSettings, euler_solutions
 from gravstudio.core.tensor.mass_study import BLOCK_VOLUME, DEPTHS, MATERIALS, mass_study

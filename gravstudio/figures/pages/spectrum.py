@@ -8,9 +8,9 @@ import numpy as np
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.imaging.compact import cell_factor
 from gravstudio.core.imaging.data import ImagingData
-from gravstudio.core.imaging.noise import estimate_noise
 from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.imaging.window import DepthWindow
+from gravstudio.core.noise import estimate_noise
 from gravstudio.core.volume import Volume
 from gravstudio.figures.charts import (
     Axis,

@@ -39,8 +39,8 @@ class Section:
 
     title: str
     record: type[Settings] | None = None
-    names: str = ""
-    """Of the settings to show, separated by spaces."""
+    names: Sequence[str] = ()
+    """Of the settings to show."""
     commands: Sequence[Command] = ()
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     folded: bool = False
@@ -155,7 +155,7 @@ class SideBar(QWidget):
             if fold.body.form and section.record and dataset:
                 fold.body.form.show_settings(
                     dataset.get(section.record),
-                    section.names.split(),
+                    section.names.split() if isinstance(section.names, str) else section.names,
                     automatic=page.automatic.get(section.record) if page else None,
                     sliders=page.sliders.get(section.record) if page else None,
                     choices=section.choices,
