@@ -12,9 +12,7 @@ if TYPE_CHECKING:
     from gravstudio.io import *  # noqa: F403
 
 # Each name is imported when it is first used, so that `gravstudio --help` does not wait for NumPy.
-_find, _, __all__ = lazy_loader.attach(
-    __name__, submod_attrs={"core": core.__all__, "io": io.__all__}
-)
+_find, _, __all__ = lazy_loader.attach(__name__, submod_attrs={"core": dir(core), "io": dir(io)})
 
 # A library says nothing until the program that uses it sets logging up.
 logging.getLogger(__name__).addHandler(logging.NullHandler())
