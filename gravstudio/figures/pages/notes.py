@@ -1,0 +1,26 @@
+"""The kinds of note that pages make, beside those that come with a result."""
+
+from enum import StrEnum
+
+
+class PageNote(StrEnum):
+    """What a page's own warning is about."""
+
+    ABSOLUTE_GRAVITY = "page.absolute-gravity"
+    """The data are absolute gravity, and not yet an anomaly."""
+    COMPONENTS_DISAGREE = "page.components-disagree"
+    """Derived and measured components differ by more than their size."""
+    NO_EULER_SOLUTION = "page.no-euler-solution"
+    """Euler deconvolution kept no solution."""
+    NO_EXTREME_POINT = "page.no-extreme-point"
+    """DEXP found no extreme point inside the volume."""
+    READINGS_THINNED = "page.readings-thinned"
+    """Only some of a region's readings are fitted."""
+    SLICES_FOR_3D = "page.slices-for-3d"
+    """The machine cannot draw in 3D, so slices stand in."""
+    UNEXPLAINED = "page.unexplained"
+    """An image leaves much of the data unexplained."""
+    UNUSABLE_LINE = "page.unusable-line"
+    """The line that was drawn on the map cannot be scanned."""
+    UNUSABLE_REGION = "page.unusable-region"
+    """The region that was drawn on the map cannot be fitted."""
