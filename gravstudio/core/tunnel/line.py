@@ -6,9 +6,11 @@ import numpy as np
 
 from gravstudio.core.clutter.model import Sensor
 from gravstudio.core.fields import Array
+from gravstudio.core.notes import Note, remark
 from gravstudio.core.points import points_of, vertical_field
 from gravstudio.core.profile import Profile
 from gravstudio.core.tunnel.background import Background, candidate_backgrounds, known_background
+from gravstudio.core.tunnel.notes import TunnelNote
 from gravstudio.core.tunnel.settings import (
     DEPTHS_IN_A_LINE,
     MOST_STATIONS,
@@ -29,13 +31,14 @@ class Line:
     settings: TunnelSettings
 
     @classmethod
-    def of(cls, profile: Profile, settings: TunnelSettings, notes: list[str]) -> "Line":
+    def of(cls, profile: Profile, settings: TunnelSettings, notes: list[Note]) -> "Line":
         field = vertical_field(profile, settings.field)
         points, values, errors = points_of(profile, field)
         stations = points[:, 0]
         if len(stations) > MOST_STATIONS:
             size = -(-len(stations) // MOST_STATIONS)
-            notes.append(f"The {len(stations):,} stations were averaged in groups of {size}.")
+            text = f"The {len(stations):,} stations were averaged in groups of {size}."
+            notes.append(remark(TunnelNote.STATIONS_AVERAGED, text))
             group = np.arange(len(stations)) // size
             weights = np.ones(len(group)) if errors is None or not errors.all() else errors**-2.0
             total = np.bincount(group, weights)

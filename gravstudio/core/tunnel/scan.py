@@ -8,11 +8,13 @@ import numpy as np
 
 from gravstudio.core.fields import Array
 from gravstudio.core.machine import one_thread_for_algebra
+from gravstudio.core.notes import Note, remark, warning
 from gravstudio.core.profile import Profile
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.tunnel.background import Background, scaled
 from gravstudio.core.tunnel.candidates import Candidate, by_the_paper, described, one_by_one
 from gravstudio.core.tunnel.line import Line
+from gravstudio.core.tunnel.notes import TunnelNote
 from gravstudio.core.tunnel.search import Search, threshold
 from gravstudio.core.tunnel.settings import FEWEST_STATIONS, TunnelSettings
 
@@ -29,7 +31,7 @@ class Scan:
     """The strength, in standard deviations, that has the false-alarm probability asked for."""
     dropped: tuple[float, ...]
     """Positions of the readings that were left out as spikes."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def response(self, depth: float, positions: Array) -> tuple[Array, Array]:
         """The filter's squared radius at some positions, and its standard deviation."""
@@ -96,7 +98,7 @@ def scan_for_tunnels(
 ) -> Scan:
     """Search a line of gz or tzz, with any level and trend, for tunnels that cross it squarely."""
     settings = settings or TunnelSettings()
-    notes: list[str] = []
+    notes: list[Note] = []
     dropped: list[float] = []
     line = Line.of(profile, settings, notes)
     while True:
@@ -114,8 +116,11 @@ def scan_for_tunnels(
         line = line.without(spike.template[0])
     if dropped:
         notes.append(
-            "Left out as spikes: the readings at "
-            f"{', '.join(f'{each:.5g}' for each in sorted(dropped))} m."
+            remark(
+                TunnelNote.SPIKES_DROPPED,
+                "Left out as spikes: the readings at "
+                f"{', '.join(f'{each:.5g}' for each in sorted(dropped))} m.",
+            )
         )
 
     by_chance = search.by_chance(first.without_it[0], part(progress, 0.1, 0.7))
@@ -134,7 +139,11 @@ def scan_for_tunnels(
         variance = np.mean((rest @ background.whitener) ** 2)
         background = scaled(background, max(variance, 1e-12 * np.var(values), 1e-60))
         notes.append(
-            "No clutter model was given, so noise and clutter were estimated from the line."
+            remark(
+                TunnelNote.CLUTTER_ESTIMATED,
+                "No clutter model was given, so noise and clutter were estimated from the line.",
+                settings=["clutter", "noise"],
+            )
         )
     if settings.filter == "paper" and not flat:
         candidates, by_chance = by_the_paper(line, values, background, progress)
@@ -145,12 +154,19 @@ def scan_for_tunnels(
         for each in candidates
     ):
         notes.append(
-            "A candidate's radius exceeds its depth, so it is no round tunnel of this contrast."
+            warning(
+                TunnelNote.RADIUS_EXCEEDS_DEPTH,
+                "A candidate's radius exceeds its depth, so it is no round tunnel of this contrast.",
+                settings=["contrast"],
+            )
         )
     if line.spacing > 50:
         notes.append(
-            f"Stations {line.spacing:,.0f} m apart cannot show a dug "
-            "tunnel. Candidates here are geology."
+            warning(
+                TunnelNote.STATIONS_TOO_SPARSE,
+                f"Stations {line.spacing:,.0f} m apart cannot show a dug "
+                "tunnel. Candidates here are geology.",
+            )
         )
     limit = threshold(settings.false_alarms, by_chance)
     return Scan(tuple(candidates), line, background, limit, tuple(dropped), tuple(notes))

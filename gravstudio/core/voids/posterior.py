@@ -9,10 +9,12 @@ import numpy as np
 from gravstudio.core.errors import Cancelled
 from gravstudio.core.fields import Array
 from gravstudio.core.machine import one_thread_for_algebra
+from gravstudio.core.notes import Note, warning
 from gravstudio.core.points import Survey
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.stations import Stations
 from gravstudio.core.voids.diagnostics import effective_size, r_hat
+from gravstudio.core.voids.notes import VoidNote
 from gravstudio.core.voids.settings import VoidSettings
 from gravstudio.core.voids.stations import chosen_stations
 
@@ -72,18 +74,25 @@ class Posterior:
         return bool(self.log_bayes_factor > np.log(STRONG_EVIDENCE))
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         found = []
         if not self.evidence:
             found.append(
-                "The data show no evidence of a void: noise explains them about as well. "
-                "The estimates only say where one could still hide."
+                warning(
+                    VoidNote.NO_EVIDENCE,
+                    "The data show no evidence of a void: noise explains them about as well. "
+                    "The estimates only say where one could still hide.",
+                )
             )
         if not self.converged:
             found.append(
-                f"The chains have not converged (R-hat {self.worst_r_hat:.3f}, "
-                f"{self.least_effective:.0f} "
-                "effective samples), so do not trust these estimates. Run with more draws."
+                warning(
+                    VoidNote.NOT_CONVERGED,
+                    f"The chains have not converged (R-hat {self.worst_r_hat:.3f}, "
+                    f"{self.least_effective:.0f} "
+                    "effective samples), so do not trust these estimates. Run with more draws.",
+                    settings=["draws"],
+                )
             )
         return found
 
