@@ -12,12 +12,14 @@ from gravstudio.core import units
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
+from gravstudio.core.notes import remark, warning
 from gravstudio.core.progress import Progress, silent
 from gravstudio.io import placing
 from gravstudio.io.columns import choose_columns, choose_values
 from gravstudio.io.contents import Contents, Data, Raster, Table
 from gravstudio.io.crs import canonical
 from gravstudio.io.lattice import as_grid
+from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import AXES, ReadOptions
 from gravstudio.io.plausibility import doubts, likeliest_axes
 from gravstudio.io.registry import load_all, naming
@@ -86,7 +88,11 @@ def interpret(contents: Contents, options: ReadOptions) -> Imported:
         and isinstance(found.data, Grid)
         and (axes := likeliest_axes(found.data)) not in (None, "end")
     ):
-        note = f"The components fit together only as {AXES[axes].lower()}, and are taken so."
+        note = remark(
+            ReadNote.AXES_INFERRED,
+            f"The components fit together only as {AXES[axes].lower()}, and are taken so.",
+            settings=["axes"],
+        )
         return interpret(
             replace(contents, notes=(*contents.notes, note)), options.replace(axes=axes)
         )
@@ -134,7 +140,12 @@ def _from_table(table: Contents, options: ReadOptions, notes: list[str]) -> Impo
     if placed.sum() < 2:
         raise GravstudioError("It has fewer than two rows with a position.")
     if not placed.all():
-        notes.append(f"{(~placed).sum():,} rows without a position were left out.")
+        notes.append(
+            warning(
+                ReadNote.ROWS_WITHOUT_POSITION,
+                f"{(~placed).sum():,} rows without a position were left out.",
+            )
+        )
 
     def length(name: str) -> Array:
         return variables[name].values * units.size_of(units.find_unit(variables[name].unit) or "m")

@@ -8,6 +8,7 @@ import numpy as np
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array, even_axis, is_even
 from gravstudio.core.grid import Grid
+from gravstudio.core.notes import remark, warning
 from gravstudio.core.prepare.projection import Projection
 from gravstudio.core.prepare.resample import evened, north_up
 from gravstudio.core.profile import Profile
@@ -15,6 +16,7 @@ from gravstudio.core.stations import Stations
 from gravstudio.core.units import UNITS, size_of
 from gravstudio.core.volume import Volume
 from gravstudio.io import crs as systems
+from gravstudio.io.notes import ReadNote
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,13 @@ class Place:
         if unit == "ft" and of_crs == "US ft":
             unit = of_crs
         if not asked and unit in (None, "m") and self._look_like_degrees():
-            notes.append("The coordinates look like degrees, and are taken as such.")
+            notes.append(
+                remark(
+                    ReadNote.DEGREES_ASSUMED,
+                    "The coordinates look like degrees, and are taken as such.",
+                    settings=["coordinates"],
+                )
+            )
             unit = "degrees"
         crs = self.crs if (of_crs == "degrees") == (unit == "degrees") else None
         return replace(self, crs=crs, unit=unit or "m")
@@ -68,8 +76,11 @@ class Place:
         crs = systems.in_metres(self.crs) if self.crs else None
         if crs and abs((scale := systems.scale_at(crs, x.mean(), y.mean())) - 1) > 0.02:
             notes.append(
-                f"The projection scales distances here by {scale:.2f}, and depths and gradients "
-                "will be off by as much. Reproject to UTM for exact work."
+                warning(
+                    ReadNote.PROJECTION_DISTORTS,
+                    f"The projection scales distances here by {scale:.2f}, and depths and gradients "
+                    "will be off by as much. Reproject to UTM for exact work.",
+                )
             )
         return Place(x, y, crs, "m")
 
@@ -108,7 +119,12 @@ def grid(place: Place, fields: dict[str, Array], height: float, notes: list[str]
             results = {field: evened(values, nodes, axis) for field, values in fields.items()}
             fields = {field: values for field, (values, _) in results.items()}
             _, nodes = next(iter(results.values()))
-            notes.append(f"The nodes are unevenly spaced towards the {name}, and were resampled.")
+            notes.append(
+                remark(
+                    ReadNote.UNEVEN_RESAMPLED,
+                    f"The nodes are unevenly spaced towards the {name}, and were resampled.",
+                )
+            )
         axes.append(even_axis(nodes, name))
     origin, spacing = zip(*axes, strict=True)
     measured = {name: values for name, values in fields.items() if name != "elevation"}
@@ -123,7 +139,12 @@ def grid(place: Place, fields: dict[str, Array], height: float, notes: list[str]
     if place.unit == "degrees":
         projection = Projection(result.easting, result.northing, place.crs)
         result = projection.grid(result)
-        notes.append(f"Degrees were projected to {projection.name}, at {result.spacing[0]:g} m.")
+        notes.append(
+            remark(
+                ReadNote.DEGREES_PROJECTED,
+                f"Degrees were projected to {projection.name}, at {result.spacing[0]:g} m.",
+            )
+        )
     return result
 
 
@@ -132,9 +153,12 @@ def upright(
 ) -> tuple[Array, Array, dict[str, Array]]:
     results = {name: north_up(values, transform) for name, values in fields.items()}
     notes.append(
-        "The grid is turned by "
-        f"{np.degrees(np.arctan2(transform[3], transform[0])):.4g}°, "
-        "and was resampled with north up."
+        remark(
+            ReadNote.TURNED_NORTH_UP,
+            "The grid is turned by "
+            f"{np.degrees(np.arctan2(transform[3], transform[0])):.4g}°, "
+            "and was resampled with north up.",
+        )
     )
     x, y, _ = next(iter(results.values()))
     return x, y, {name: values for name, (_, _, values) in results.items()}
@@ -156,7 +180,12 @@ def volume(
         if faces:
             count = min(round(np.ptp(nodes) / np.diff(nodes).min()), max(2 * len(nodes), 100))
             if count >= len(nodes):
-                notes.append(f"Its uneven cells were resampled to {count} in {name}.")
+                notes.append(
+                    remark(
+                        ReadNote.UNEVEN_RESAMPLED,
+                        f"Its uneven cells were resampled to {count} in {name}.",
+                    )
+                )
             centres = nodes[0] + np.ptp(nodes) * (np.arange(count) + 0.5) / count
             fields = {
                 field: values.take(np.searchsorted(nodes, centres) - 1, axis)
@@ -182,7 +211,9 @@ def points(
     if place.unit == "degrees":
         projection = Projection(place.x, place.y, place.crs)
         place = Place(*projection.forward(place.x, place.y), projection.crs, "m")
-        notes.append(f"Degrees were projected to {projection.name}.")
+        notes.append(
+            remark(ReadNote.DEGREES_PROJECTED, f"Degrees were projected to {projection.name}.")
+        )
     else:
         place = place.in_metres(notes)
     stations = Stations(easting=place.x, northing=place.y, fields=fields, crs=place.crs, **extras)

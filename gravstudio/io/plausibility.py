@@ -3,6 +3,7 @@
 import numpy as np
 
 from gravstudio.core.grid import Grid
+from gravstudio.core.notes import warning
 from gravstudio.core.prepare.reduction import is_absolute
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
@@ -10,8 +11,12 @@ from gravstudio.core.tensor.derive import derive_tensor
 from gravstudio.core.units import UNITS, quantity_of
 from gravstudio.core.volume import Volume
 from gravstudio.io.contents import Data
+from gravstudio.io.notes import ReadNote
 
-ABSOLUTE = "This is absolute gravity, and should be reduced to an anomaly (--reduce)."
+ABSOLUTE = warning(
+    ReadNote.ABSOLUTE_GRAVITY,
+    "This is absolute gravity, and should be reduced to an anomaly (--reduce).",
+)
 
 
 def doubts(data: Data) -> list[str]:
@@ -36,19 +41,33 @@ def doubts(data: Data) -> list[str]:
         elif name == "gz" and any(
             9.76 < middle / 1e-5 * true < 9.84 for true in UNITS["gravity"].values()
         ):
-            found.append("The values look like absolute gravity in another unit. Check the unit.")
+            found.append(
+                warning(
+                    ReadNote.ABSOLUTE_IN_ANOTHER_UNIT,
+                    "The values look like absolute gravity in another unit. Check the unit.",
+                    settings=["unit"],
+                )
+            )
         elif quantity_of(name) == "gravity":
             # The greatest anomalies on Earth, and a slab of rock a twelfth as thick as the
             # survey is wide.
             if span > min(1.2e-2, 8e-8 * size + 3e-6) or 0 < span < 1e-13:
                 found.append(
-                    f"A range of {span / 1e-5:.4g} "
-                    f"mGal{f' over {size:,.0f} m' * bool(size < np.inf)} is "
-                    f"implausible for {name}. Check the unit."
+                    warning(
+                        ReadNote.IMPLAUSIBLE_RANGE,
+                        f"A range of {span / 1e-5:.4g} "
+                        f"mGal{f' over {size:,.0f} m' * bool(size < np.inf)} is "
+                        f"implausible for {name}. Check the unit.",
+                        settings=["unit"],
+                    )
                 )
         elif span > 1e-5 or 0 < span < 1e-14:
             found.append(
-                f"A range of {span / 1e-9:.4g} E is implausible for {name}. Check the unit."
+                warning(
+                    ReadNote.IMPLAUSIBLE_RANGE,
+                    f"A range of {span / 1e-9:.4g} E is implausible for {name}. Check the unit.",
+                    settings=["unit"],
+                )
             )
     return found
 

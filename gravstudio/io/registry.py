@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import GravstudioError, LimitError, ReadError, WriteError
 from gravstudio.core.grid import Grid
 from gravstudio.core.profile import Profile
 from gravstudio.core.progress import Progress, part, silent
@@ -97,9 +97,10 @@ def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except GravstudioError as error:
-        raise GravstudioError(f"Cannot read {path.name or path}. {error}") from None
+        kind = LimitError if isinstance(error, LimitError) else ReadError
+        raise kind(f"Cannot read {path.name or path}. {error}", settings=error.settings) from None
     except OSError as error:
-        raise GravstudioError(f"Cannot read {path.name}. {error.strerror or error}.") from None
+        raise ReadError(f"Cannot read {path.name}. {error.strerror or error}.") from None
 
 
 def load(path: Path, options: ReadOptions, progress: Progress = silent) -> Contents:
@@ -109,7 +110,7 @@ def load(path: Path, options: ReadOptions, progress: Progress = silent) -> Conte
         if not path.is_file():
             raise GravstudioError("It is a folder or a device, not a file.")
         if path.stat().st_size > MOST_BYTES:
-            raise GravstudioError(f"It is larger than the limit of {MOST_BYTES // 2**30} GiB.")
+            raise LimitError(f"It is larger than the limit of {MOST_BYTES // 2**30} GiB.")
         path = (
             (path.suffix.lower() == ".dat" and aseg.beside(path, ".dfn"))
             or ermapper.header_beside(path)
@@ -168,9 +169,7 @@ def writer_for(path: Path, kind: type | None = None) -> Callable[[Path, Any], No
     }
     if path.suffix.lower() not in fitting:
         what = f"{kind.__name__.lower()} data as " if kind else ""
-        raise GravstudioError(
-            f"Cannot write {what}{path.name}. End its name in {', '.join(fitting)}."
-        )
+        raise WriteError(f"Cannot write {what}{path.name}. End its name in {', '.join(fitting)}.")
     return fitting[path.suffix.lower()]
 
 

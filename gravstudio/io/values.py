@@ -8,7 +8,9 @@ import numpy as np
 from gravstudio.core import units
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
+from gravstudio.core.notes import remark
 from gravstudio.io.contents import Contents, Variable
+from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
 
 _DUMMIES: tuple[float, ...] = (
@@ -62,7 +64,11 @@ def unit_of(
         else "The file states no unit"
     )
     whose = f" for {units.quantity_of(field)}" * (len(set(map(units.quantity_of, fields))) > 1)
-    if (note := f"{reason}, so {unit} is assumed{whose}.") not in notes:
+    if (
+        note := remark(
+            ReadNote.UNIT_ASSUMED, f"{reason}, so {unit} is assumed{whose}.", settings=["unit"]
+        )
+    ) not in notes:
         notes.append(note)
     return unit
 
@@ -82,7 +88,10 @@ def _without_dummies(values: Array, notes: list[str]) -> Array:
         ):
             break
         notes.append(
-            f"The value {dummy:.8g} is taken to mean missing ({(values == dummy).sum():,} times)."
+            remark(
+                ReadNote.DUMMY_BLANKED,
+                f"The value {dummy:.8g} is taken to mean missing ({(values == dummy).sum():,} times).",
+            )
         )
         values = rest
     return values

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import GravstudioError, WriteError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
@@ -62,7 +62,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
 def write(path: Path, grid: Grid) -> None:
     (dx, dy), (west, _, south, _) = grid.spacing, grid.bounds
     if not np.isclose(dx, dy, rtol=1e-9, atol=0):
-        raise GravstudioError(
+        raise WriteError(
             f"ESRI text grids have square cells, and these are {dx:g} by "
             f"{dy:g} m. Resample them (--spacing)."
         )

@@ -7,8 +7,10 @@ import numpy as np
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
+from gravstudio.core.notes import remark
 from gravstudio.core.progress import Progress
 from gravstudio.io.contents import Contents, Raster, Table, Variable, blanked, check_size
+from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
 
 _FEWEST_COLUMNS = 6
@@ -41,11 +43,19 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
 def _placed(values: Array, options: ReadOptions, usual_first_row: str) -> Raster:
     cell, first = options.cell or 1.0, options.first_row or usual_first_row
     notes = [
-        f"A bare matrix has no coordinates, so its cells are taken as {cell:g} m (--cell)."
+        remark(
+            ReadNote.CELL_SIZE_ASSUMED,
+            f"A bare matrix has no coordinates, so its cells are taken as {cell:g} m (--cell).",
+            settings=["cell"],
+        )
     ] * (not options.cell)
-    notes += [f"Its first row is taken as the {first}ern one (--first-row)."] * (
-        not options.first_row
-    )
+    notes += [
+        remark(
+            ReadNote.FIRST_ROW_ASSUMED,
+            f"Its first row is taken as the {first}ern one (--first-row).",
+            settings=["first_row"],
+        )
+    ] * (not options.first_row)
     y, x = (cell * np.arange(count) for count in values.shape)
     return Raster(
         x=x,

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from gravstudio.core.errors import GravstudioError
+from gravstudio.core.notes import remark, warning
 from gravstudio.core.progress import Progress
 from gravstudio.io.columns import role_of, split_unit
 from gravstudio.io.contents import Table, Variable
 from gravstudio.io.layout import count_numbers, find_layout, is_comment, split_rows
+from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
 from gravstudio.io.text import marks_that_fit, open_text, to_numbers
 
@@ -84,7 +86,12 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Table:
         raise GravstudioError(f"A reading's date or time is damaged ({error}).") from None
     labels = [_label(row.get("station") or f"{row.get('lat')} {row.get('long')}") for row in rows]
     station = np.unique(labels, return_inverse=True)[1].astype(float)
-    notes = [f"{len(rows):,} readings at {int(station.max()) + 1} stations."]
+    notes = [
+        remark(
+            ReadNote.READINGS_COUNTED,
+            f"{len(rows):,} readings at {int(station.max()) + 1} stations.",
+        )
+    ]
     if options.companion:
         variables = {
             name: variables[name] for name in ("gz", "error") if name in variables
@@ -92,15 +99,23 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Table:
     elif "latitude" not in variables or "longitude" not in variables:
         variables |= {"x": Variable(station, "m"), "y": Variable(0 * station, "m")}
         notes.append(
-            "It has no positions, so the stations are set in a row 1 m apart. "
-            "Give a table of positions as the companion file (--companion)."
+            warning(
+                ReadNote.NO_POSITIONS,
+                "It has no positions, so the stations are set in a row 1 m apart. "
+                "Give a table of positions as the companion file (--companion).",
+                settings=["companion"],
+            )
         )
     elif station.any() and not any(
         np.ptp(variables[name].values) for name in ("latitude", "longitude")
     ):
         notes.append(
-            "They all have one position. Give a table of the true ones "
-            "as the companion file (--companion)."
+            warning(
+                ReadNote.ONE_POSITION,
+                "They all have one position. Give a table of the true ones "
+                "as the companion file (--companion).",
+                settings=["companion"],
+            )
         )
     return Table(variables=variables, notes=tuple(notes), time=np.array(times), station=station)
 
@@ -131,7 +146,12 @@ def _positions(path: Path, labels: list[str], notes: list[str]) -> dict[str, Var
             raise GravstudioError(
                 f"{path.name} names none of its stations ({', '.join(lost[:5])})."
             )
-        notes.append(f"{path.name} has no position for: {', '.join(lost[:20])}.")
+        notes.append(
+            warning(
+                ReadNote.STATIONS_WITHOUT_POSITION,
+                f"{path.name} has no position for: {', '.join(lost[:20])}.",
+            )
+        )
     found = {}
     others = [place for place in layout.numeric if place != key]
     for order, place in enumerate(others):

@@ -8,11 +8,13 @@ import numpy as np
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.core.fields import Array
+from gravstudio.core.notes import remark
 from gravstudio.core.progress import Progress
 from gravstudio.core.volume import Volume
 from gravstudio.io.atomic import replacing
 from gravstudio.io.contents import Raster, Variable, blanked, check_size, cut_short
 from gravstudio.io.formats.ubc_data import cells_of
+from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
 from gravstudio.io.sidecar import write_projection
 from gravstudio.io.text import (
@@ -116,8 +118,11 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
             "density": Variable(values.reshape(rows, columns, layers).transpose(2, 0, 1), "g/cm3")
         },
         notes=(
-            f"The mesh is {mesh.name} and the model {model.name}. Depths count "
-            f"from the mesh's top, at {top:g} m.",
+            remark(
+                ReadNote.MESH_AND_MODEL,
+                f"The mesh is {mesh.name} and the model {model.name}. Depths count "
+                f"from the mesh's top, at {top:g} m.",
+            ),
         ),
     )
 

@@ -4,11 +4,13 @@ import zipfile
 from pathlib import Path
 
 from gravstudio.core.errors import GravstudioError
+from gravstudio.core.notes import remark
 from gravstudio.core.progress import Progress
 from gravstudio.io.contents import Contents, Table
 from gravstudio.io.formats.matrix import if_bare
 from gravstudio.io.formats.table import MARKS, collect
 from gravstudio.io.layout import count_numbers, layout_of_rows
+from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
 
 _MOST_UNPACKED = 2**30
@@ -35,7 +37,9 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
             rows = [[str(cell) for cell in row] for row in book.get_sheet_by_name(name).to_python()]
             if sum(count_numbers(row) >= 2 for row in rows[:1500]) >= 2:
                 layout = layout_of_rows(rows[:1500], "\t", MARKS[options.decimal])
-                notes = (f"The sheet '{name}' was read.",) * (len(book.sheet_names) > 1)
+                notes = (remark(ReadNote.SHEET_CHOSEN, f"The sheet '{name}' was read."),) * (
+                    len(book.sheet_names) > 1
+                )
                 return if_bare(
                     Table(variables=collect(rows, layout, progress), notes=notes), options
                 )

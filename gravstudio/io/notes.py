@@ -1,0 +1,35 @@
+"""The kinds of note that an import leaves."""
+
+from enum import StrEnum
+
+
+class ReadNote(StrEnum):
+    """What a note of an import is about. The values are stored in projects, so never change one."""
+
+    # Values
+    UNIT_ASSUMED = "read.unit-assumed"
+    DUMMY_BLANKED = "read.dummy-blanked"
+    AXES_INFERRED = "read.axes-inferred"
+    ABSOLUTE_GRAVITY = "read.absolute-gravity"
+    ABSOLUTE_IN_ANOTHER_UNIT = "read.absolute-in-another-unit"
+    IMPLAUSIBLE_RANGE = "read.implausible-range"
+
+    # Positions
+    ROWS_WITHOUT_POSITION = "read.rows-without-position"
+    DEGREES_ASSUMED = "read.degrees-assumed"
+    DEGREES_PROJECTED = "read.degrees-projected"
+    PROJECTION_DISTORTS = "read.projection-distorts"
+    UNEVEN_RESAMPLED = "read.uneven-resampled"
+    TURNED_NORTH_UP = "read.turned-north-up"
+
+    # Particular formats
+    CELL_SIZE_ASSUMED = "read.cell-size-assumed"
+    FIRST_ROW_ASSUMED = "read.first-row-assumed"
+    SHEET_CHOSEN = "read.sheet-chosen"
+    MESH_AND_MODEL = "read.mesh-and-model"
+
+    # Gravimeter dumps
+    READINGS_COUNTED = "read.readings-counted"
+    NO_POSITIONS = "read.no-positions"
+    ONE_POSITION = "read.one-position"
+    STATIONS_WITHOUT_POSITION = "read.stations-without-position"
