@@ -114,6 +114,7 @@ class Files(QObject):
             work,
             lambda _: self._workspace.hovered.emit(f"Wrote {path}"),
             failed,
+            writes=True,
         )
         self._workspace.jobs.submit(f"write {path}", job)
 

@@ -110,7 +110,14 @@ class Saving(QObject):
 
         self._workspace.jobs.submit(
             f"write {path}",
-            Job(f"Saving {path.name}", self._writer(path), done, self._failed, keeps_partial=True),
+            Job(
+                f"Saving {path.name}",
+                self._writer(path),
+                done,
+                self._failed,
+                keeps_partial=True,
+                writes=True,
+            ),
         )
 
     def _autosave(self) -> None:
