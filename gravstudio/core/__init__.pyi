@@ -26,7 +26,10 @@ from .forward.scene import simulate as simulate
 from .grid import Grid as Grid
 from .imaging.compact import invert_compact as invert_compact
 from .imaging.dexp import image_dexp as image_dexp
+from .imaging.settings import CompactSettings as CompactSettings
+from .imaging.settings import DexpSettings as DexpSettings
 from .imaging.settings import ImagingSettings as ImagingSettings
+from .imaging.settings import WavenumberSettings as WavenumberSettings
 from .imaging.wavenumber import image_density as image_density
 from .notes import Note as Note
 from .notes import Severity as Severity

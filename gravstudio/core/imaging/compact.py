@@ -9,7 +9,7 @@ from gravstudio.core.errors import Cancelled, GravstudioError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.data import prepare_imaging
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import CompactSettings, ImagingSettings
 from gravstudio.core.machine import one_thread_for_algebra, require_memory
 from gravstudio.core.noise import estimate_noise
 from gravstudio.core.progress import Progress, part, silent
@@ -67,12 +67,17 @@ class Inversion:
         )
 
 
-def cell_factor(shape: tuple[int, ...], settings: ImagingSettings) -> int:
-    return settings.coarsen or int(np.ceil(np.sqrt(np.prod(shape) / _USUAL_COLUMNS)))
+def cell_factor(shape: tuple[int, ...], settings: CompactSettings | ImagingSettings) -> int:
+    return CompactSettings.of(settings).coarsen or int(
+        np.ceil(np.sqrt(np.prod(shape) / _USUAL_COLUMNS))
+    )
 
 
-def memory_needed(shape: tuple[int, ...], settings: ImagingSettings, components: int) -> float:
+def memory_needed(
+    shape: tuple[int, ...], settings: CompactSettings | ImagingSettings, components: int
+) -> float:
     """In bytes."""
+    settings = CompactSettings.of(settings)
     return (
         np.prod(shape)
         / cell_factor(shape, settings) ** 2
@@ -81,7 +86,7 @@ def memory_needed(shape: tuple[int, ...], settings: ImagingSettings, components:
     )
 
 
-def noise_levels(grid: Grid, settings: ImagingSettings) -> dict[str, float]:
+def noise_levels(grid: Grid, settings: CompactSettings) -> dict[str, float]:
     """The stated noise for the components like the first, and estimates for the others."""
     kind = quantity_of(next(iter(grid.fields)))
     return {
@@ -95,7 +100,7 @@ def noise_levels(grid: Grid, settings: ImagingSettings) -> dict[str, float]:
 @one_thread_for_algebra
 def invert_compact(
     grid: Grid,
-    settings: ImagingSettings | None = None,
+    settings: CompactSettings | ImagingSettings | None = None,
     *,
     progress: Progress = silent,
     on_update: Callable[[Inversion], None] | None = None,
@@ -106,7 +111,7 @@ def invert_compact(
     """
     from gravstudio.core.imaging.objective import Objective
 
-    settings = settings or ImagingSettings()
+    settings = CompactSettings.of(settings)
     count, factor = (
         len(settings.components or default_components(grid)),
         cell_factor(grid.shape, settings),

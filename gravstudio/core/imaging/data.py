@@ -8,7 +8,7 @@ from gravstudio.core.edges import Treatment
 from gravstudio.core.fields import Array
 from gravstudio.core.fourier import Frame, Spectrum
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import ImagingSettings, VolumeSettings, WavenumberSettings
 from gravstudio.core.imaging.spectrum import AxisSpectrum, RadialSpectrum
 from gravstudio.core.imaging.window import DepthWindow
 from gravstudio.core.progress import Progress, part, silent
@@ -29,10 +29,10 @@ class ImagingData:
     def radial(self) -> RadialSpectrum:
         return RadialSpectrum.of(self.frame, self.gz)
 
-    def depth(self, settings: ImagingSettings) -> float:
+    def depth(self, settings: VolumeSettings | ImagingSettings) -> float:
         """Of the volume, for the methods that have no window."""
         return DepthWindow.chosen(
-            ImagingSettings(depth=settings.depth), self.frame.grid, self.radial
+            WavenumberSettings(depth=settings.depth), self.frame.grid, self.radial
         ).depth
 
     @cached_property

@@ -11,7 +11,7 @@ from scipy.special import poch
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.data import ImagingData, prepare_imaging
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import DexpSettings, ImagingSettings
 from gravstudio.core.machine import for_each, require_memory
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.units import G
@@ -39,7 +39,10 @@ class Dexp:
     """The strongest first."""
 
 
-def dexp(data: ImagingData, settings: ImagingSettings, *, progress: Progress = silent) -> Dexp:
+def dexp(
+    data: ImagingData, settings: DexpSettings | ImagingSettings, *, progress: Progress = silent
+) -> Dexp:
+    settings = DexpSettings.of(settings)
     frame, grid = data.frame, data.frame.grid
     require_memory(
         14.0 * settings.layers * np.prod(grid.shape),
@@ -132,10 +135,13 @@ def _extremes(values: Array, missing: Array) -> list[tuple[Array, float]]:
 
 
 def image_dexp(
-    grid: Grid, settings: ImagingSettings | None = None, *, progress: Progress = silent
+    grid: Grid,
+    settings: DexpSettings | ImagingSettings | None = None,
+    *,
+    progress: Progress = silent,
 ) -> Dexp:
     """Return the scaled field under a grid, and its extreme points with their depths and masses."""
-    settings = settings or ImagingSettings()
+    settings = DexpSettings.of(settings)
     return dexp(
         prepare_imaging(grid, settings.components, settings.edges, settings.damping),
         settings,

@@ -5,7 +5,7 @@ import numpy as np
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.operator import LayerOperator
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import CompactSettings
 from gravstudio.core.imaging.stencil import add_penalty_gradient
 from gravstudio.core.progress import Progress
 
@@ -24,7 +24,7 @@ class Objective:
         grid: Grid,
         faces: Array,
         noise: dict[str, float],
-        settings: ImagingSettings,
+        settings: CompactSettings,
         progress: Progress,
     ) -> None:
         self.operator = operator = LayerOperator(

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.data import ImagingData, prepare_imaging
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import ImagingSettings, WavenumberSettings
 from gravstudio.core.imaging.window import DepthWindow
 from gravstudio.core.machine import WORKERS, for_each, require_memory
 from gravstudio.core.progress import Progress, part, silent
@@ -42,17 +42,21 @@ class Image:
 
 
 def image_density(
-    grid: Grid, settings: ImagingSettings | None = None, *, progress: Progress = silent
+    grid: Grid,
+    settings: WavenumberSettings | ImagingSettings | None = None,
+    *,
+    progress: Progress = silent,
 ) -> Image:
     """Return the density contrast, in kg/m³, under a grid of gravity or its gradients.
 
     The image has no mean, and its depths follow the window more than the data.
     """
-    settings = settings or ImagingSettings()
-    if settings.method != "wavenumber":
-        raise GravstudioError(
-            "image_density is the wavenumber method. Call image_dexp or invert_compact."
+    if isinstance(settings, ImagingSettings) and settings.method != "wavenumber":
+        raise SettingError(
+            "image_density is the wavenumber method. Call image_dexp or invert_compact.",
+            settings=["method"],
         )
+    settings = WavenumberSettings.of(settings)
     data = prepare_imaging(
         grid, settings.components, settings.edges, settings.damping, progress=part(progress, 0, 0.1)
     )
@@ -60,8 +64,12 @@ def image_density(
 
 
 def image_prepared(
-    data: ImagingData, settings: ImagingSettings, *, progress: Progress = silent
+    data: ImagingData,
+    settings: WavenumberSettings | ImagingSettings,
+    *,
+    progress: Progress = silent,
 ) -> Image:
+    settings = WavenumberSettings.of(settings)
     frame, grid = data.frame, data.frame.grid
     require_memory(
         5.0 * settings.layers * np.prod(grid.shape)
@@ -163,7 +171,11 @@ class _Layers:
 
 
 def _convergence(
-    data: ImagingData, kept: Array, explained: Array, settings: ImagingSettings, progress: Progress
+    data: ImagingData,
+    kept: Array,
+    explained: Array,
+    settings: WavenumberSettings,
+    progress: Progress,
 ) -> dict[str, Array]:
     """Each iteration leaves 1 - H of the last, so Parseval's theorem gives the whole curve."""
     frame = data.frame

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import ImagingSettings, WavenumberSettings
 from gravstudio.core.imaging.spectrum import RadialSpectrum
 
 _ALPHA = 0.001
@@ -34,9 +34,10 @@ class DepthWindow:
 
     @classmethod
     def chosen(
-        cls, settings: ImagingSettings, grid: Grid, spectrum: RadialSpectrum
+        cls, settings: WavenumberSettings | ImagingSettings, grid: Grid, spectrum: RadialSpectrum
     ) -> "DepthWindow":
         """Fill in from the spectrum what the settings leave open."""
+        settings = WavenumberSettings.of(settings)
         top, bottom = spectrum.source_depths()
         # A survey tells little of depths over a quarter of its size, or within a few cells.
         reach = float(np.sqrt(np.prod(grid.extent))) / 4

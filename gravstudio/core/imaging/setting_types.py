@@ -1,0 +1,205 @@
+"""The type, label, help and limits of each imaging setting, for the records in `settings`."""
+
+from typing import Annotated, Literal
+
+from gravstudio.core.settings import DATA_UNIT, About
+from gravstudio.core.units import Measured
+
+METHODS = {"wavenumber": "Wavenumber", "dexp": "DEXP", "compact": "Compact inversion"}
+"""The label of each method, by its name."""
+
+_SHARPNESS_LIMITS = (1, 500)
+_CONTRAST_LIMITS = (-3e4, 3e4)  # kg/m³, which is past any material
+
+# The choice of method
+
+Method = Annotated[
+    Literal["wavenumber", "dexp", "compact"],
+    About(
+        "Method",
+        "Wavenumber imaging and DEXP are instant. Compact inversion is "
+        "slower, and finds depth and shape.",
+        names=METHODS,
+    ),
+]
+
+# Shared by two methods or all three
+
+Components = Annotated[
+    tuple[Measured, ...] | None,
+    About(
+        "Image from",
+        "Several are combined by least squares. Those that the grid lacks are derived.",
+    ),
+]
+Depth = Annotated[
+    float | None,
+    About(
+        "Volume depth",
+        "How far below the ground to image.",
+        unit="m",
+        limits=(1e-3, 1e7),
+        log=True,
+    ),
+]
+Layers = Annotated[int, About("Layers", "Of equal thickness.", limits=(2, 1000), slider=(2, 100))]
+Regional = Annotated[
+    float | None,
+    About(
+        "Remove regional",
+        "Wavelength at which a Gaussian filter takes out half of the field; longer ones go.",
+        unit="m",
+        limits=(1e-3, 1e8),
+        log=True,
+        unset="Off",
+    ),
+]
+Damping = Annotated[
+    float,
+    About(
+        "Damping",
+        "Holds down the directions that the chosen components cannot see. "
+        "It has no effect with gz or tzz among them.",
+        limits=(1e-8, 1),
+        slider=(1e-6, 1),
+        log=True,
+    ),
+]
+
+# Wavenumber imaging
+
+Window = Annotated[
+    bool, About("Use a depth window", "Without one, mass is imaged at a third of its depth.")
+]
+Top = Annotated[
+    float | None,
+    About("Window top", "Depth at which sources may begin.", unit="m", limits=(0, 1e7)),
+]
+Bottom = Annotated[
+    float | None,
+    About("Window bottom", "Depth at which sources must end.", unit="m", limits=(1e-3, 1e7)),
+]
+Order = Annotated[
+    int,
+    About("Order n", "Higher is sharper in depth, and noisier.", limits=(2, 9), slider=(2, 9)),
+]
+Iterations = Annotated[
+    int,
+    About("Iterations", "The most to make.", limits=(1, 1000), slider=(1, 200), log=True),
+]
+Tolerance = Annotated[
+    float | None,
+    About(
+        "Tolerance",
+        "Stop once the residual's RMS is this share of the data's.",
+        unit="%",
+        limits=(1e-9, 1),
+        slider=(1e-4, 0.5),
+        log=True,
+        unset="Off",
+    ),
+]
+TopSharpness = Annotated[
+    float,
+    About(
+        "Top sharpness",
+        "Of the window's upper side: d1.",
+        limits=_SHARPNESS_LIMITS,
+        slider=(5, 200),
+        log=True,
+    ),
+]
+BottomSharpness = Annotated[
+    float,
+    About(
+        "Bottom sharpness",
+        "Of the window's lower side: d2.",
+        limits=_SHARPNESS_LIMITS,
+        slider=(5, 200),
+        log=True,
+    ),
+]
+
+# DEXP
+
+Derivative = Annotated[
+    int,
+    About(
+        "Derivative",
+        "DEXP scales this vertical derivative of gz. Higher parts neighbours better.",
+        limits=(0, 3),
+        slider=(0, 3),
+    ),
+]
+
+# Compact inversion
+
+Lower = Annotated[
+    float | None,
+    About(
+        "Least contrast",
+        "A bound on every cell.",
+        unit="kg/m³",
+        limits=_CONTRAST_LIMITS,
+        unset="None",
+    ),
+]
+Upper = Annotated[
+    float | None,
+    About(
+        "Greatest contrast",
+        "A bound on every cell.",
+        unit="kg/m³",
+        limits=_CONTRAST_LIMITS,
+        unset="None",
+    ),
+]
+Noise = Annotated[
+    float | None,
+    About(
+        "Noise",
+        "Standard deviation of the first component; the fit stops there.",
+        unit=DATA_UNIT,
+        limits=(1e-18, 1),
+    ),
+]
+Compactness = Annotated[
+    float,
+    About(
+        "Compactness",
+        "From a smooth model to one of few cells with sharp sides.",
+        unit="%",
+        limits=(0, 1),
+        slider=(0, 1),
+    ),
+]
+Smoothness = Annotated[
+    float,
+    About(
+        "Smoothness",
+        "The weight of gradients in the model, against its size.",
+        limits=(0.01, 100),
+        slider=(0.1, 10),
+        log=True,
+    ),
+]
+Weighting = Annotated[
+    Literal["sensitivity", "depth"],
+    About(
+        "Weighting",
+        "What makes up for the data's weak hold on deep cells.",
+        names={"sensitivity": "By sensitivity", "depth": "By depth"},
+    ),
+]
+Background = Annotated[
+    Literal["level", "plane", "none"],
+    About(
+        "Background",
+        "What is fitted beside the model.",
+        names={"level": "A level", "plane": "A plane", "none": "None"},
+    ),
+]
+Coarsen = Annotated[
+    int | None,
+    About("Cell size", "In grid spacings. Data are averaged to match.", limits=(1, 1000)),
+]
