@@ -1,19 +1,43 @@
 """The exact fields of any set of bodies."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.fields import Array
 from gravstudio.core.forward.bodies import Body, Cylinder, Prism, Sphere
 from gravstudio.core.machine import for_each
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.units import COMPONENTS, G
 
-_PAIRS_IN_A_BATCH = 40_000  # of a point and a body: some 10 ms between checks for Cancel
+# Pairs of a point and a body in one batch of work: some 10 ms between checks for Cancel.
+_PAIRS_IN_A_BATCH = 40_000
+# However many bodies there are, a batch has enough points to be worth starting.
+_FEWEST_POINTS_IN_A_BATCH = 256
+
+_QUARTER_TURN = 90  # degrees
+# The rows and columns of txx, txy, txz, tyy, tyz and tzz in the tensor.
 _UPPER_TRIANGLE = np.triu_indices(3)
+
+
+class _PrismRecord(NamedTuple):
+    """A prism as the compiled kernel reads it."""
+
+    easting: float
+    northing: float
+    half_length: float
+    half_width: float
+    top: float
+    bottom: float
+    cos_rotation: float
+    sin_rotation: float
+    strength: float
+
+
+_PRISM_DTYPE = np.dtype([(name, float) for name in _PrismRecord._fields], align=True)
 
 
 def exact_fields(
@@ -24,57 +48,123 @@ def exact_fields(
     height: ArrayLike = 0.0,
     progress: Progress = silent,
 ) -> dict[str, Array]:
-    """Return gx, gy, gz (m/s²) and the six tensor components (1/s²) at the given points.
+    """Compute the gravity vector and tensor of some bodies, at any points.
 
-    The coordinates, in metres, broadcast against each other. A sensor that touches a prism's top
-    gets the limit from above; on an edge, the components that are infinite there are NaN.
+    A sensor that touches a prism's top gets the limit from above. On an edge, the components that
+    are infinite there are NaN.
+
+    Parameters
+    ----------
+    bodies
+        Prisms, spheres and cylinders. Where they overlap, their densities add.
+    easting, northing
+        Of the sensors, in m.
+    height
+        Of the sensors above the ground, in m. The three coordinates broadcast against each other.
+    progress
+        Is told the fraction done, and may raise `Cancelled`.
+
+    Returns
+    -------
+    dict of str to Array
+        gx, gy and gz in m/s², and txx, txy, txz, tyy, tyz and tzz in 1/s², each in the shape of
+        the broadcast coordinates. x is east, y is north and z is down.
+
+    Raises
+    ------
+    SettingError
+        If a sensor is below the ground.
+
+    Examples
+    --------
+    The gradient, in Eötvös, 1 m above the ground over a narrow tunnel:
+
+    >>> tunnel = Cylinder(depth=2, radius=0.25, density=-2000)
+    >>> fields = exact_fields([tunnel], easting=[0, 6], northing=0, height=1)
+    >>> (fields["tzz"] / 1e-9).round(3).tolist()
+    [-5.824, 0.699]
     """
-    points = np.broadcast_arrays(*(np.asarray(each, float) for each in (easting, northing, height)))
-    x, y, up = (each.flatten() for each in points)
-    if (up < 0).any():
-        raise GravstudioError("Sensors must be on the ground or above it.")
-    bodies = list(bodies)
-    prisms = np.array([_row(body) for body in bodies if isinstance(body, Prism)])
-    others = [body for body in bodies if not isinstance(body, Prism)]
-    out = np.empty((len(COMPONENTS), x.size))
+    easting, northing, height = np.broadcast_arrays(
+        np.asarray(easting, float), np.asarray(northing, float), np.asarray(height, float)
+    )
+    if (height < 0).any():
+        raise SettingError("Sensors must be on the ground or above it.", settings=["height"])
+    fields = _fields_in_batches(
+        list(bodies), easting.flatten(), northing.flatten(), height.flatten(), progress
+    )
+    return {name: row.reshape(easting.shape) for name, row in zip(COMPONENTS, fields, strict=True)}
+
+
+def _fields_in_batches(
+    bodies: Sequence[Body], easting: Array, northing: Array, height: Array, progress: Progress
+) -> Array:
+    """Return a row for each component, sharing the points out among the processors."""
+    records = [_prism_record(body) for body in bodies if isinstance(body, Prism)]
+    prisms = np.array(records, dtype=_PRISM_DTYPE)
+    round_bodies = [body for body in bodies if not isinstance(body, Prism)]
+    fields = np.empty((len(COMPONENTS), easting.size))
 
     def compute(batch: slice) -> None:
-        total = np.zeros((len(COMPONENTS), x[batch].size))
+        total = np.zeros(fields[:, batch].shape)
         if len(prisms):
+            # Numba is slow to import, and only prisms need it.
             from gravstudio.core.forward.prism_kernel import add_prisms
 
-            add_prisms(x[batch], y[batch], up[batch], prisms, total)
-        for body in others:
-            total += _round_body(body, x[batch], y[batch], up[batch])
-        out[:, batch] = total
+            add_prisms(easting[batch], northing[batch], height[batch], prisms, total)
+        for body in round_bodies:
+            total += _round_body_fields(body, easting[batch], northing[batch], height[batch])
+        fields[:, batch] = total
 
-    step = max(_PAIRS_IN_A_BATCH // max(len(bodies), 1), 256)
-    for_each(compute, [slice(start, start + step) for start in range(0, x.size, step)], progress)
-    return {name: row.reshape(points[0].shape) for name, row in zip(COMPONENTS, out, strict=True)}
+    batch_size = max(_PAIRS_IN_A_BATCH // max(len(bodies), 1), _FEWEST_POINTS_IN_A_BATCH)
+    batches = [slice(start, start + batch_size) for start in range(0, easting.size, batch_size)]
+    for_each(compute, batches, progress)
+    return fields
 
 
-def _row(prism: Prism) -> list[float]:
+def _prism_record(prism: Prism) -> _PrismRecord:
+    """Describe a prism with a rotation of less than a quarter turn."""
     # Quarter turns swap the sides instead, so that nodes on an edge stay exactly on it.
-    quarters, rest = divmod(prism.rotation, 90)
-    length, width = (prism.width, prism.length) if quarters % 2 else (prism.length, prism.width)
-    angle = np.radians(rest)
-    place = [prism.easting, prism.northing, length / 2, width / 2, prism.top, prism.bottom]
-    return [*place, np.cos(angle), np.sin(angle), G * prism.density]
+    quarter_turns, rotation = divmod(prism.rotation, _QUARTER_TURN)
+    swapped = quarter_turns % 2 == 1
+    length = prism.width if swapped else prism.length
+    width = prism.length if swapped else prism.width
+    angle = np.radians(rotation)
+    return _PrismRecord(
+        easting=prism.easting,
+        northing=prism.northing,
+        half_length=length / 2,
+        half_width=width / 2,
+        top=prism.top,
+        bottom=prism.bottom,
+        cos_rotation=np.cos(angle),
+        sin_rotation=np.sin(angle),
+        strength=G * prism.density,
+    )
 
 
-def _round_body(body: Sphere | Cylinder, easting: Array, northing: Array, height: Array) -> Array:
-    """The field of a point or a line of mass: strength r / |r|ⁿ, with n = 3 or 2."""
+def _round_body_fields(
+    body: Sphere | Cylinder, easting: Array, northing: Array, height: Array
+) -> Array:
+    """Return the nine components of a point or a line of mass.
+
+    With r from the sensor to the nearest of the mass, gravity is strength r / |r|ⁿ, and the tensor
+    is strength (n r rᵀ / |r|² - P) / |r|ⁿ. For a point, n is 3 and P is the identity. For a line,
+    n is 2 and P projects onto the plane across it.
+    """
     offset = np.stack([body.easting - easting, body.northing - northing, body.depth + height])
-    across = np.eye(3)
+    projection = np.eye(3)
     if isinstance(body, Sphere):
-        n, strength = 3, 4 / 3 * np.pi * G * body.density * body.radius**3
+        power = 3
+        strength = 4 / 3 * np.pi * G * body.density * body.radius**3
     else:
-        n, strength = 2, 2 * np.pi * G * body.density * body.radius**2
+        power = 2
+        strength = 2 * np.pi * G * body.density * body.radius**2
         angle = np.radians(body.rotation)
         axis = np.array([np.cos(angle), np.sin(angle), 0.0])
-        across -= np.outer(axis, axis)
-        offset = np.einsum("ij,jk->ik", across, offset)
-    squared = (offset**2).sum(axis=0)
-    i, j = _UPPER_TRIANGLE
-    tensor = n * offset[i] * offset[j] / squared - across[i, j][:, None]
-    return np.concatenate([offset, tensor]) * (strength / squared ** (n / 2))
+        projection -= np.outer(axis, axis)
+        offset = np.einsum("ij,jk->ik", projection, offset)
+    distance_squared = (offset**2).sum(axis=0)
+    rows, columns = _UPPER_TRIANGLE
+    tensor = power * offset[rows] * offset[columns] / distance_squared
+    tensor -= projection[rows, columns][:, None]
+    return np.concatenate([offset, tensor]) * (strength / distance_squared ** (power / 2))

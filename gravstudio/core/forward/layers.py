@@ -10,14 +10,28 @@ from gravstudio.core.forward.bodies import Prism
 from gravstudio.core.forward.exact import exact_fields
 from gravstudio.core.machine import WORKERS
 
-# Whether a component changes sign from east to west, and from north to south, of a prism.
-_ODD_EAST, _ODD_NORTH = ("gx", "txy", "txz"), ("gy", "txy", "tyz")
+# The components that change sign from east to west of a prism, and from north to south of it.
+_ODD_IN_EASTING = ("gx", "txy", "txz")
+_ODD_IN_NORTHING = ("gy", "txy", "tyz")
 
 
 def padded_shape(shape: Sequence[int]) -> tuple[int, int]:
-    """The transform in which a layer of this shape cannot meet its own copies."""
-    rows, columns = (fft.next_fast_len(2 * count - 1, real=True) for count in shape)
-    return rows, columns
+    """Choose a transform in which a layer cannot meet its own copies.
+
+    Parameters
+    ----------
+    shape
+        The rows and columns of the layer.
+
+    Returns
+    -------
+    tuple of int
+        The rows and columns of a fast transform that holds every offset between two cells.
+    """
+    rows, columns = shape
+    padded_rows = fft.next_fast_len(2 * rows - 1, real=True)
+    padded_columns = fft.next_fast_len(2 * columns - 1, real=True)
+    return padded_rows, padded_columns
 
 
 def layer_spectra(
@@ -27,18 +41,41 @@ def layer_spectra(
     bottom: float,
     fields: Sequence[str],
 ) -> Array:
-    """For each field, the spectrum of one cell's exact response to a density of 1.
+    """Transform the exact response of one cell of a layer, for sensors over the cells' centres.
 
-    `top` and `bottom` are below the sensors, which are over the cells' centres. Multiply by a
-    layer's `rfft2` of `padded_shape`; the first rows and columns of the inverse are its field.
+    Multiply the result by the `rfft2` of a layer's density, taken in `padded_shape`. The first rows
+    and columns of the inverse transform are then the layer's field.
+
+    Parameters
+    ----------
+    shape
+        The rows and columns of the layer.
+    spacing
+        The size of a cell east and north, in m.
+    top, bottom
+        How far the layer's faces are below the sensors, in m.
+    fields
+        The components that are wanted.
+
+    Returns
+    -------
+    Array
+        Complex, indexed [field, ky, kx]. It is in SI, for a density of 1 kg/m³.
     """
-    cell = Prism(length=spacing[0], width=spacing[1], top=top, bottom=bottom, density=1)
-    east, north = spacing[0] * np.arange(shape[1]), spacing[1] * np.arange(shape[0])[:, None]
-    quadrant = exact_fields([cell], easting=east, northing=north)
-    kernels = np.zeros((len(fields), *padded_shape(shape)))
     rows, columns = shape
+    east_spacing, north_spacing = spacing
+    cell = Prism(length=east_spacing, width=north_spacing, top=top, bottom=bottom, density=1)
+    north_east = exact_fields(
+        [cell],
+        easting=east_spacing * np.arange(columns),
+        northing=north_spacing * np.arange(rows)[:, None],
+    )
+    kernels = np.zeros((len(fields), *padded_shape(shape)))
     for kernel, name in zip(kernels, fields, strict=True):
-        kernel[:rows, :columns] = quadrant[name]
-        kernel[:rows, :-columns:-1] = kernel[:rows, 1:columns] * (-1 if name in _ODD_EAST else 1)
-        kernel[:-rows:-1] = kernel[1:rows] * (-1 if name in _ODD_NORTH else 1)
+        west_sign = -1 if name in _ODD_IN_EASTING else 1
+        south_sign = -1 if name in _ODD_IN_NORTHING else 1
+        # The other quadrants are mirror images. Negative offsets count back from the array's end.
+        kernel[:rows, :columns] = north_east[name]
+        kernel[:rows, :-columns:-1] = west_sign * kernel[:rows, 1:columns]
+        kernel[:-rows:-1] = south_sign * kernel[1:rows]
     return fft.rfft2(kernels, workers=WORKERS)
