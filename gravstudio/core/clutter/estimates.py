@@ -1,107 +1,148 @@
 """Spectra and structure functions estimated from data."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from gravstudio.core.clutter.covariance import distances_between
+from gravstudio.core.clutter.rings import Rings, taper
 from gravstudio.core.fields import Array
-from gravstudio.core.fourier import Wavenumbers
 from gravstudio.core.grid import Grid
+
+# A grid's differences are taken at this many lags at most, and its lines are thinned to about
+# this many, which keeps a large grid quick.
+_GRID_LAGS = 16
+_ENOUGH_LINES = 64
+
+# Pairs grow as the square of the stations, so no more than this many are used.
+_MOST_STATIONS = 2000
+# Beyond this share of the longest distance, pairs come only from the survey's rim.
+_LONGEST_LAG_SHARE = 0.6
+# Pairs are binned in this step of ln r, and a bin with fewer than so many is left out.
+_LOG_BIN_WIDTH = 0.3
+_FEWEST_PAIRS = 5
+
+# While a slider moves, every new realisation has the same rings.
+_remembered_rings = lru_cache(maxsize=2)(Rings)
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A statistic at some wavenumbers or lags."""
+    """A statistic at some wavenumbers or lags.
+
+    Attributes
+    ----------
+    at
+        The wavenumbers, in rad/m, or the lags, in m. They ascend.
+    values
+        The statistic at each, in SI.
+    """
 
     at: Array
     values: Array
 
 
-def taper(shape: tuple[int, ...], share: float = 1.0) -> Array:
-    """A window that falls as a cosine over this share of each side: Hann's, if over all of it."""
-    inwards = (1 - np.abs(2 * (np.arange(count) + 0.5) / count - 1) for count in shape)
-    north, east = (np.sin(np.pi / 2 * np.minimum(each / share, 1)) ** 2 for each in inwards)
-    return north[:, None] * east
-
-
-class Rings:
-    """Bins of wavenumber: one grid frequency wide at first, then growing by 12 % each."""
-
-    def __init__(self, shape: tuple[int, ...], spacing: tuple[float, float]) -> None:
-        self.waves = waves = Wavenumbers(shape, spacing)
-        steps = waves.quadrant * min(np.multiply(shape, spacing[::-1])) / (2 * np.pi)
-        ring = np.where(
-            steps < 8, np.rint(steps), 8 + np.rint(np.log(np.maximum(steps, 8) / 8) / 0.113)
-        )
-        self.index = np.unique(ring.ravel(), return_inverse=True)[1]
-        counts = waves.folded(np.ones(waves.k.shape)).ravel()
-        self.counts = np.bincount(self.index, counts)
-        self.wavenumber = np.bincount(self.index, counts * waves.quadrant.ravel()) / self.counts
-
-    def periodogram(self, tapered: Array, weights: Array | float = 1.0) -> Array:
-        """The mean of |transform|² in each ring."""
-        spectrum = fft.rfft2(tapered)
-        return (
-            np.bincount(
-                self.index,
-                self.waves.folded(spectrum.real**2 + spectrum.imag**2).ravel() * np.ravel(weights),
-            )
-            / self.counts
-        )
-
-
-@lru_cache(maxsize=2)
-def rings_of(shape: tuple[int, ...], spacing: tuple[float, float]) -> Rings:
-    return Rings(shape, spacing)
-
-
 def estimate_spectrum(grid: Grid, field: str) -> tuple[Estimate, Array]:
-    """Return the radial spectral density of a grid, and each ring's area over (2π)².
+    """Estimate a grid's radial spectral density, under Hann's window.
 
-    The two multiplied and summed are the variance, as weighted by the taper.
+    Parameters
+    ----------
+    grid
+        It may have gaps.
+    field
+        Which of its fields to use.
+
+    Returns
+    -------
+    spectrum : Estimate
+        The density in each ring of wavenumber, in the field's unit squared times m².
+    areas : Array
+        Each ring's area over (2π)², in 1/m². The two multiplied and summed are the variance, as
+        weighted by the window.
     """
-    values = grid[field]
-    window = taper(grid.shape) * ~np.isnan(values)
-    values, energy = np.where(window > 0, values, 0), (window**2).sum()
-    rings = rings_of(grid.shape, grid.spacing)
-    power = rings.periodogram(window * (values - (window**2 * values).sum() / energy))
-    return Estimate(
-        rings.wavenumber, power * np.prod(grid.spacing) / energy
-    ), rings.counts / np.prod(grid.extent)
+    window = np.where(np.isnan(grid[field]), 0, taper(grid.shape))
+    values = np.where(window > 0, grid[field], 0)
+    energy = (window**2).sum()
+    mean = (window**2 * values).sum() / energy
+
+    rings = _remembered_rings(grid.shape, grid.spacing)
+    power = rings.periodogram(window * (values - mean))
+    cell_area = np.prod(grid.spacing)
+    spectrum = Estimate(rings.wavenumber, power * cell_area / energy)
+    return spectrum, rings.counts / np.prod(grid.extent)
 
 
 def grid_structure(grid: Grid, field: str) -> Estimate:
-    """Mean square differences along rows and columns, out to half of the grid."""
-    totals: dict[float, Array] = {}
-    for values, spacing in ((grid[field], grid.spacing[0]), (grid[field].T, grid.spacing[1])):
-        values = np.ascontiguousarray(values[:: max(len(values) // 64, 1)])
-        for step in np.unique(
-            np.geomspace(1, max(values.shape[1] // 2, 1), 16).round().astype(int)
-        ):
-            squares = (values[:, step:] - values[:, :-step]) ** 2
+    """Estimate a grid's structure function along its rows and columns, out to half of its size.
+
+    Parameters
+    ----------
+    grid
+        It may have gaps.
+    field
+        Which of its fields to use.
+
+    Returns
+    -------
+    Estimate
+        The mean square difference, in the field's unit squared, at lags in m.
+    """
+    east_spacing, north_spacing = grid.spacing
+    sums: dict[float, float] = defaultdict(float)
+    counts: dict[float, int] = defaultdict(int)
+    for lines, spacing in ((grid[field], east_spacing), (grid[field].T, north_spacing)):
+        for step, squares in _squared_differences(lines):
             known = ~np.isnan(squares)
-            totals[step * spacing] = totals.get(step * spacing, 0) + np.array(
-                [squares.sum(where=known), known.sum()]
-            )
-    lags = np.array(sorted(lag for lag, (_, count) in totals.items() if count))
-    return Estimate(lags, np.array([totals[lag][0] / totals[lag][1] for lag in lags]))
+            sums[step * spacing] += float(squares.sum(where=known))
+            counts[step * spacing] += int(known.sum())
+    lags = sorted(lag for lag, count in counts.items() if count > 0)
+    return Estimate(np.array(lags), np.array([sums[lag] / counts[lag] for lag in lags]))
+
+
+def _squared_differences(lines: Array) -> Iterator[tuple[int, Array]]:
+    """Yield steps that grow geometrically, each with the squared differences along some rows."""
+    line_count, length = lines.shape
+    thinning = max(line_count // _ENOUGH_LINES, 1)
+    lines = np.ascontiguousarray(lines[::thinning])
+    steps = np.geomspace(1, max(length // 2, 1), _GRID_LAGS).round().astype(int)
+    for step in np.unique(steps):
+        yield step, (lines[:, step:] - lines[:, :-step]) ** 2
 
 
 def point_structure(points: Array, values: Array) -> Estimate:
-    """Mean square differences between stations, binned by distance. At most 2,000 are used."""
-    chosen = np.random.default_rng(0).permutation(len(values))[:2000]
+    """Estimate the structure function of scattered readings, from at most 2,000 of them.
+
+    Parameters
+    ----------
+    points
+        A row of one or two coordinates for each reading, in m.
+    values
+        The readings, none of them missing.
+
+    Returns
+    -------
+    Estimate
+        The mean square difference in bins of distance, at each bin's mean lag in m. It is empty
+        if no bin has enough pairs.
+    """
+    chosen = np.random.default_rng(0).permutation(len(values))[:_MOST_STATIONS]
+    values = values[chosen]
     pairs = np.triu_indices(len(chosen), 1)
     lags = distances_between(points[chosen])[pairs]
-    squares = (values[chosen][:, None] - values[chosen])[pairs] ** 2
-    kept = (lags > 0) & (lags <= 0.6 * lags.max())
+    squares = (values[:, None] - values)[pairs] ** 2
+
+    kept = (lags > 0) & (lags <= _LONGEST_LAG_SHARE * lags.max())
     if not kept.any():
         return Estimate(np.empty(0), np.empty(0))
-    bins = (np.log(lags[kept] / lags[kept].min()) / 0.3).astype(int)
-    counts, lag_sums, square_sums = (
-        np.bincount(bins, each) for each in (None, lags[kept], squares[kept])
-    )
-    full = counts >= 5
-    return Estimate(lag_sums[full] / counts[full], square_sums[full] / counts[full])
+    lags = lags[kept]
+    squares = squares[kept]
+
+    bins = (np.log(lags / lags.min()) / _LOG_BIN_WIDTH).astype(int)
+    counts = np.bincount(bins)
+    full = counts >= _FEWEST_PAIRS
+    mean_lags = np.bincount(bins, lags)[full] / counts[full]
+    mean_squares = np.bincount(bins, squares)[full] / counts[full]
+    return Estimate(mean_lags, mean_squares)

@@ -1,42 +1,62 @@
 """Fitting clutter models and a noise floor to a survey, and comparing them."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
 from gravstudio.core.clutter.estimates import Estimate, grid_structure, point_structure
 from gravstudio.core.clutter.grid_likelihood import GridLikelihood
-from gravstudio.core.clutter.model import EXPONENTS, ClutterModel, Sensor
+from gravstudio.core.clutter.likelihood import IMPOSSIBLE_COST, Likelihood
+from gravstudio.core.clutter.model import ClutterModel, Sensor
+from gravstudio.core.clutter.notes import ClutterNote
 from gravstudio.core.clutter.point_likelihood import PointLikelihood
-from gravstudio.core.clutter.spectra import power_spectrum
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.clutter.search import Candidate, Search
+from gravstudio.core.errors import DataError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.machine import one_thread_for_algebra
+from gravstudio.core.notes import Note, remark, warning
 from gravstudio.core.points import Survey, Vertical, points_of, vertical_field
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.settings import About, Settings
 
-# The parameters that each candidate frees, besides its strength and the noise.
+_log = logging.getLogger(__name__)
+
 CANDIDATES = {
-    "delta": (),
-    "delta-layer": ("thickness",),
-    "power-law": ("exponent",),
-    "outer-scale": ("exponent", "outer_scale"),
-    "power-law-layer": ("exponent", "thickness"),
+    "delta": Candidate("Delta-correlated", "delta", free=()),
+    "delta-layer": Candidate("Delta-correlated layer", "delta", free=("thickness",)),
+    "power-law": Candidate("Power law", "power-law", free=("exponent",)),
+    "outer-scale": Candidate(
+        "Power law, outer scale", "power-law", free=("exponent", "outer_scale")
+    ),
+    "power-law-layer": Candidate("Power-law layer", "power-law", free=("exponent", "thickness")),
 }
-TITLES = {
-    "delta": "Delta-correlated",
-    "delta-layer": "Delta-correlated layer",
-    "power-law": "Power law",
-    "outer-scale": "Power law, outer scale",
-    "power-law-layer": "Power-law layer",
-}
-_LARGEST = 512  # nodes a side that are fitted; more add time but little knowledge
-_NINETY = 1.67  # standard errors either side of a 90 % interval, for 60 simulations
-_POOR = 2.0  # times the misfit that chance gives
+"""The models that are compared, by the names that settings and results use."""
+
+TITLES = {name: candidate.title for name, candidate in CANDIDATES.items()}
+"""What people call each candidate."""
+
+# The nodes a side of a grid that are fitted. More add time but little knowledge.
+_LARGEST_SIDE = 512
+# A grid with a shorter side than this, or with this share of gaps, is fitted as stations.
+_SMALLEST_SIDE = 24
+_TOO_MANY_GAPS = 0.7
+# For sensors on the ground, the covariance resolves a cover this many times smaller than the span.
+_SPAN_TO_LEAST_COVER = 1e5
+
+# A fit is poor if it has more than this many times the misfit that chance gives.
+_POOR_MISFIT = 2.0
+# A search that ends above this cost has found no model that is possible.
+_FAILED_COST = IMPOSSIBLE_COST / 10
+
+# The progress that has been made after each stage, and that which each candidate adds.
+_DATA_PREPARED = 0.2
+_PILOT_FITTED = 0.25
+_PER_CANDIDATE = 0.08
+_CANDIDATES_FITTED = 0.65
 
 
 class ClutterFitSettings(Settings):
@@ -70,219 +90,247 @@ class ClutterFitSettings(Settings):
 
 @dataclass(frozen=True)
 class FittedModel:
+    """The best model of one candidate.
+
+    Attributes
+    ----------
+    name
+        The candidate's, such as "power-law".
+    model
+        The fitted ground.
+    sensor
+        With the fitted noise, which adds to any errors that the data state.
+    score
+        The Bayesian information criterion less the best model's. Over 6 is strong evidence against.
+    intervals
+        90 % intervals of the fitted parameters, in SI, by their names in the model and the sensor.
+        It is empty for all but the best model.
+    """
+
     name: str
     model: ClutterModel
     sensor: Sensor
-    """With the fitted noise, which adds to any errors that the data state."""
     score: float
-    """The Bayesian information criterion less the best model's. Over 6 is strong evidence
-    against."""
     intervals: Mapping[str, tuple[float, float]]
-    """90 % intervals of the fitted parameters, for the best model."""
 
 
 @dataclass(frozen=True)
 class ClutterFit:
+    """Models of a survey's clutter, and the statistics of the data to draw beside them.
+
+    Attributes
+    ----------
+    models
+        One for each candidate that was tried, the best first.
+    spectrum
+        The data's spectral density, in the field's SI unit squared times m², against rad/m.
+    structure
+        The data's mean square difference, in the field's SI unit squared, against m.
+    cell_area
+        What a noise variance is multiplied by to give its spectral density, in m².
+    warnings
+        Notes on what was assumed or left out, and on a poor fit.
+    """
+
     models: tuple[FittedModel, ...]
-    """The best first."""
     spectrum: Estimate
     structure: Estimate
     cell_area: float
-    """What a noise variance is multiplied by to give its spectral density."""
     warnings: tuple[str, ...]
 
     @property
     def best(self) -> FittedModel:
+        """The model with the lowest information criterion."""
         return self.models[0]
 
 
-class Search:
-    """One candidate's parameters as a vector: logarithms, but for the exponent."""
+class _Evidence(NamedTuple):
+    """A survey, ready to be fitted."""
 
-    def __init__(
-        self, name: str, likelihood: Any, sensor: Sensor, cover: bool, scales: tuple[float, float]
-    ) -> None:
-        self._name, self._likelihood, self._sensor = name, likelihood, sensor
-        self._k, density, noise = likelihood.start()
-        spacing, size = scales
-        # A start, limits, and the width of a prior that matters only where the data say nothing.
-        table = {
-            "amplitude": (np.log(density), -25, 25, 10),
-            "noise": (np.log(noise), -7, 7, 5),
-            "exponent": (3.2, EXPONENTS[0] + 0.01 - 3.2, EXPONENTS[1] - 0.01 - 3.2, 1.5),
-            "outer_scale": (np.log(size), np.log(spacing / size), 4, 3),
-            "thickness": (
-                np.log(size / 10),
-                max(np.log(spacing / size), np.log(0.02 / size)),
-                5,
-                3,
-            ),
-            "cover": (np.log(spacing), -3, np.log(size / spacing / 2), 3),
-        }
-        self.names = ["amplitude", "noise", *CANDIDATES[name], *["cover"] * cover]
-        self._start, low, high, width = np.array([table[each] for each in self.names]).T
-        self._limits, self._prior = (
-            np.column_stack([self._start + low, self._start + high]),
-            width**-2.0,
-        )
-        self.best, self.cost = self._start, np.inf
-
-    def build(self, vector: Array) -> tuple[ClutterModel, Sensor]:
-        values = {
-            name: each if name == "exponent" else np.exp(each)
-            for name, each in zip(self.names, vector, strict=True)
-        }
-        sensor, density = (
-            self._sensor.replace(noise=min(values.pop("noise"), 1)),
-            values.pop("amplitude"),
-        )
-        delta = self._name.startswith("delta")
-        shape = ClutterModel(model="delta" if delta else "power-law", amplitude=1, **values)
-        # The search moves the density at one wavenumber, which unlike A does not follow ν.
-        ratio = density / max(float(power_spectrum(shape, sensor, self._k)), 1e-250)
-        return shape.replace(
-            amplitude=np.clip(np.sqrt(ratio) if delta else ratio, 1e-30, 1e30)
-        ), sensor
-
-    def run(self, progress: Progress) -> "Search":
-        from scipy.optimize import minimize
-
-        def cost(vector: Array) -> float:
-            progress(0.5)
-            # The logarithm tames the far slopes, where a misfit grows exponentially.
-            value = (
-                self._likelihood.cost(*self.build(vector))
-                + self._prior @ (vector - self._start) ** 2 / 2
-            )
-            return 1000 * np.arcsinh(value / 1000)
-
-        found = minimize(
-            cost,
-            self.best,
-            method="L-BFGS-B",
-            bounds=self._limits,
-            options={"eps": 1e-5, "ftol": 1e-7},
-        )
-        self.best, self.cost = found.x, 1000 * np.sinh(found.fun / 1000)
-        return self
-
-    def intervals(self, progress: Progress) -> tuple[dict[str, tuple[float, float]], float]:
-        covariance, misfit = self._likelihood.covariance(
-            self.build, self.best, self._prior, progress
-        )
-        covariance = covariance * (misfit if misfit > _POOR else 1)
-        steps = 1e-4 * np.eye(len(self.best))
-        slopes = np.eye(len(self.best))
-        slopes[0] = [
-            np.log(
-                self.build(self.best + step)[0].amplitude
-                / self.build(self.best - step)[0].amplitude
-            )
-            / 2e-4
-            for step in steps
-        ]
-        centres = np.append(np.log(self.build(self.best)[0].amplitude), self.best[1:])
-        ends = centres[:, None] + _NINETY * np.outer(
-            np.sqrt(np.diag(slopes @ covariance @ slopes.T)), [-1, 1]
-        )
-        ends = [
-            np.clip(pair, *EXPONENTS) if name == "exponent" else np.exp(np.clip(pair, -300, 300))
-            for name, pair in zip(self.names, ends, strict=True)
-        ]
-        return {
-            name: (float(low), float(high))
-            for name, (low, high) in zip(self.names, ends, strict=True)
-        }, misfit
-
-
-def _densest_window(values: Array) -> Array:
-    """The part of a grid, at most `_LARGEST` a side, that holds most data."""
-    for axis in (0, 1):
-        counts = np.r_[0, np.cumsum((~np.isnan(values)).sum(axis=1 - axis))]
-        first, last = np.flatnonzero(np.diff(counts))[[0, -1]] if counts[-1] else (0, 0)
-        width = min(last + 1 - first, _LARGEST)
-        held = counts[width:] - counts[:-width]
-        starts = np.flatnonzero(held == held.max())
-        values = values.take(starts[len(starts) // 2] + np.arange(width), axis)
-    return values
+    likelihood: Likelihood
+    structure: Estimate
+    readings_used: int
 
 
 @one_thread_for_algebra
 def fit_clutter(
     data: Survey, settings: ClutterFitSettings | None = None, *, progress: Progress = silent
 ) -> ClutterFit:
-    """Fit clutter models and sensor noise to gz or tzz, whose level and trend may be anything."""
+    """Fit models of random ground, and the sensor's noise, to a survey.
+
+    A grid is fitted through the periodogram of its differences. Stations, profiles, and grids that
+    are small or mostly gaps are fitted by restricted maximum likelihood. Anything that is buried
+    counts as clutter.
+
+    Parameters
+    ----------
+    data
+        A grid, stations or a profile, with gz in m/s² or tzz in 1/s². Their level and trend may be
+        anything. All sensors are taken to be at their mean height.
+    settings
+        Which field and models to fit. By default, all five models are compared.
+    progress
+        Is told the fraction done, and may raise `Cancelled`.
+
+    Returns
+    -------
+    ClutterFit
+        The models, ranked by the Bayesian information criterion, with intervals for the best.
+
+    Raises
+    ------
+    DataError
+        If the data hold neither field, are too few or too smooth, or no model can explain them.
+
+    References
+    ----------
+    Ridley (2019), Mathematical Geosciences, section 2, for the models.
+
+    Examples
+    --------
+    >>> from gravstudio import Patch, generate_clutter
+    >>> grid = generate_clutter(ClutterModel(exponent=3), Sensor(noise=1e-11), Patch(size=64))
+    >>> fit = fit_clutter(grid, ClutterFitSettings(model="power-law"))
+    >>> round(fit.best.model.exponent)
+    3
+    """
     settings = settings or ClutterFitSettings()
     field = vertical_field(data, settings.field)
-    sensor, warnings = Sensor(field=field, height=data.mean_height), []
+    sensor = Sensor(field=field, height=data.mean_height)
     cover = settings.cover or sensor.height == 0
-    if cover and not settings.cover:
-        warnings.append(
-            "The sensors are on the ground, where clutter is infinite, so a cover was fitted."
-        )
-    likelihood: Any
-    window = _densest_window(data[field]) if isinstance(data, Grid) else None
-    if (
-        isinstance(data, Grid)
-        and window is not None
-        and min(window.shape) >= 24
-        and np.isnan(window).mean() < 0.7
-    ):
-        likelihood = GridLikelihood(window, data.spacing, settings.shortest, part(progress, 0, 0.2))
-        scales, structure = (
-            (max(data.spacing), max(data.spacing) * max(window.shape)),
-            grid_structure(data, field),
-        )
-        used = int((~np.isnan(window)).sum())
-    else:
-        points, values, errors = points_of(data, field)
-        span = float(np.ptp(points, axis=0).max()) if len(points) else 0
-        likelihood = PointLikelihood(points, values, errors, sensor.height or span / 1e5 or 1)
-        scales, structure, used = (
-            (likelihood.spacing, likelihood.size),
-            point_structure(points, values),
-            int(likelihood.count),
-        )
-    if used < (total := int((~np.isnan(data[field])).sum())):
-        warnings.append(f"The fit used {used:,} of the {total:,} readings.")
+    evidence = _evidence(data, sensor, settings.shortest, part(progress, 0, _DATA_PREPARED))
 
-    names = [settings.model] if settings.model else list(CANDIDATES)
-    pilot = Search(settings.model or "power-law", likelihood, sensor, cover, scales).run(
-        part(progress, 0.2, 0.25)
+    searches = _search_candidates(
+        settings.model, evidence.likelihood, sensor, progress, cover=cover
     )
-    likelihood.focus(*pilot.build(pilot.best))
+    ranking = sorted(searches, key=lambda name: searches[name].information_criterion())
+    best = searches[ranking[0]]
+    if not np.isfinite(best.cost) or best.cost > _FAILED_COST:
+        raise DataError("No clutter model could be fitted to these data.")
+
+    notes = []
+    if cover and not settings.cover:
+        notes.append(_cover_note())
+    readings = int(np.count_nonzero(~np.isnan(data[field])))
+    if evidence.readings_used < readings:
+        notes.append(_left_out_note(evidence.readings_used, readings))
+    covariance, misfit = best.uncertainty(part(progress, _CANDIDATES_FITTED, 1))
+    if misfit > _POOR_MISFIT:
+        covariance = covariance * misfit
+        notes.append(_poor_fit_note(misfit, cover=cover))
+
+    return ClutterFit(
+        models=tuple(_fitted_model(name, searches[name], best, covariance) for name in ranking),
+        spectrum=evidence.likelihood.spectrum(*best.fitted()),
+        structure=evidence.structure,
+        cell_area=evidence.likelihood.cell_area,
+        warnings=tuple(notes),
+    )
+
+
+def _evidence(
+    data: Survey, sensor: Sensor, shortest: float | None, progress: Progress
+) -> _Evidence:
+    """Prepare a survey as a grid if it can show a periodogram, and otherwise as stations."""
+    if isinstance(data, Grid):
+        window = _densest_window(data[sensor.field])
+        gaps = np.isnan(window)
+        if min(window.shape) >= _SMALLEST_SIDE and gaps.mean() < _TOO_MANY_GAPS:
+            _log.debug("Fitting the periodogram of %s nodes", window.shape)
+            return _Evidence(
+                likelihood=GridLikelihood(window, data.spacing, shortest, progress),
+                structure=grid_structure(data, sensor.field),
+                readings_used=int(np.count_nonzero(~gaps)),
+            )
+    points, values, errors = points_of(data, sensor.field)
+    _log.debug("Fitting the covariance of %d readings", len(values))
+    likelihood = PointLikelihood(points, values, errors, _least_distance(points, sensor.height))
+    return _Evidence(likelihood, point_structure(points, values), int(likelihood.count))
+
+
+def _densest_window(values: Array) -> Array:
+    """Return the part of a grid, at most `_LARGEST_SIDE` a side, that holds most data."""
+    rows = _densest_run(np.count_nonzero(~np.isnan(values), axis=1))
+    values = values[rows]
+    columns = _densest_run(np.count_nonzero(~np.isnan(values), axis=0))
+    return np.ascontiguousarray(values[:, columns])
+
+
+def _densest_run(readings: Array) -> slice:
+    """Choose the run of rows, or columns, with most readings; of equal runs, the middle one."""
+    occupied = np.flatnonzero(readings)
+    span = occupied[-1] - occupied[0] + 1 if occupied.size else 1
+    length = min(span, _LARGEST_SIDE)
+    running_total = np.concatenate([[0], np.cumsum(readings)])
+    held = running_total[length:] - running_total[:-length]
+    best_starts = np.flatnonzero(held == held.max())
+    start = best_starts[len(best_starts) // 2]
+    return slice(start, start + length)
+
+
+def _least_distance(points: Array, height: float) -> float:
+    """Return how near to the sensors, in m, a fit may bring the random ground."""
+    if height > 0:
+        return height
+    span = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+    if span == 0:
+        return 1.0  # any will do, since readings at one place are refused
+    return span / _SPAN_TO_LEAST_COVER
+
+
+def _search_candidates(
+    chosen: str | None, likelihood: Likelihood, sensor: Sensor, progress: Progress, *, cover: bool
+) -> dict[str, Search]:
+    """Fit the chosen candidate, or all of them, after a pilot fit has focused the likelihood."""
+    pilot = Search(CANDIDATES[chosen or "power-law"], likelihood, sensor, cover=cover)
+    pilot.run(part(progress, _DATA_PREPARED, _PILOT_FITTED))
+    likelihood.focus(*pilot.fitted())
+
+    names = list(CANDIDATES) if chosen is None else [chosen]
     searches = {}
     for done, name in enumerate(names):
-        stage = part(progress, 0.25 + 0.08 * done, 0.33 + 0.08 * done)
-        searches[name] = Search(name, likelihood, sensor, cover, scales).run(stage)
-    scores = {
-        name: 2 * each.cost + len(each.names) * np.log(likelihood.count)
-        for name, each in searches.items()
-    }
-    names.sort(key=scores.__getitem__)
-    best = searches[names[0]]
-    if not np.isfinite(best.cost) or best.cost > 1e11:
-        raise GravstudioError("No clutter model could be fitted to these data.")
-    intervals, misfit = best.intervals(part(progress, 0.65, 1))
-    if misfit > _POOR:
-        warnings.append(
-            f"The best model misfits {misfit:.0f} times more than chance, and its intervals are "
-            f"widened to match. {'Leave' if cover else 'Try a cover, or leave'} "
-            "out the shortest waves."
-        )
-    models = tuple(
-        FittedModel(
-            name,
-            *searches[name].build(searches[name].best),
-            float(scores[name] - scores[names[0]]),
-            intervals if name == names[0] else {},
-        )
-        for name in names
+        begun = _PILOT_FITTED + _PER_CANDIDATE * done
+        search = Search(CANDIDATES[name], likelihood, sensor, cover=cover)
+        search.run(part(progress, begun, begun + _PER_CANDIDATE))
+        searches[name] = search
+    return searches
+
+
+def _fitted_model(name: str, search: Search, best: Search, best_covariance: Array) -> FittedModel:
+    """Report one search beside the best of all, which alone gets intervals."""
+    model, sensor = search.fitted()
+    score = float(search.information_criterion() - best.information_criterion())
+    intervals = best.intervals(best_covariance) if search is best else {}
+    return FittedModel(name, model, sensor, score, intervals)
+
+
+def _cover_note() -> Note:
+    """Say that a cover was fitted unasked."""
+    return remark(
+        ClutterNote.COVER_FITTED,
+        "The sensors are on the ground, where clutter is infinite, so a cover was fitted.",
+        settings=["cover"],
     )
-    return ClutterFit(
-        models,
-        likelihood.spectrum(*best.build(best.best)),
-        structure,
-        likelihood.cell_area,
-        tuple(warnings),
+
+
+def _left_out_note(used: int, readings: int) -> Note:
+    """Say that only part of the survey was fitted."""
+    return remark(
+        ClutterNote.READINGS_LEFT_OUT, f"The fit used {used:,} of the {readings:,} readings."
+    )
+
+
+def _poor_fit_note(misfit: float, *, cover: bool) -> Note:
+    """Warn of a poor fit, and say what is left to try."""
+    if cover:
+        remedy = "Leave out the shortest waves."
+        settings = ["shortest"]
+    else:
+        remedy = "Try a cover, or leave out the shortest waves."
+        settings = ["cover", "shortest"]
+    return warning(
+        ClutterNote.POOR_FIT,
+        f"The best model misfits {misfit:.0f} times more than chance, and its intervals are "
+        f"widened to match. {remedy}",
+        settings=settings,
     )

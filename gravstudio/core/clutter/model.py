@@ -3,17 +3,37 @@
 import math
 from typing import Annotated, Literal
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.settings import DATA_UNIT, About, Settings
 
-EXPONENTS = (1.1, 6.0)
+Ground = Literal["power-law", "delta"]
+"""The two forms of the density's spectrum."""
+
+EXPONENT_LIMITS = (1.1, 6.0)
+AMPLITUDE_LIMITS = (1e-30, 1e30)
+NOISE_LIMITS = (0, 1)
+
+_HEIGHT_LIMITS = (0, 1e6)
+_HEIGHT_SLIDER = (0.1, 30)
 
 
 class ClutterModel(Settings):
-    """Gaussian density variations with the spectrum d0², or A (k² + k0²)^(-ν/2)."""
+    """Gaussian density variations with the spectrum d0², or A (k² + k0²)^(-ν/2).
+
+    The random ground is a half-space or a layer, and may lie under a uniform cover.
+
+    References
+    ----------
+    Ridley (2019), Mathematical Geosciences, equations 9, 12 and 13.
+
+    Examples
+    --------
+    >>> ClutterModel(amplitude=100, exponent=3.5, thickness=20).title
+    'A 100, ν 3.5, 20 m thick'
+    """
 
     model: Annotated[
-        Literal["power-law", "delta"],
+        Ground,
         About(
             "Model",
             "Fractal ground, or ground with no correlation from point to point.",
@@ -25,7 +45,7 @@ class ClutterModel(Settings):
         About(
             "Amplitude",
             "A, in kg² m^-(ν+3), for a power law; d0, in kg m^-3/2, for delta-correlated ground.",
-            limits=(1e-30, 1e30),
+            limits=AMPLITUDE_LIMITS,
             slider=(1, 1e4),
             log=True,
         ),
@@ -35,7 +55,7 @@ class ClutterModel(Settings):
         About(
             "Exponent ν",
             "Higher is smoother. Boreholes give 2.9 to 4.",
-            limits=EXPONENTS,
+            limits=EXPONENT_LIMITS,
             slider=(1.5, 5.5),
         ),
     ] = 3.5
@@ -70,40 +90,80 @@ class ClutterModel(Settings):
 
     @property
     def k0(self) -> float:
-        """The outer scale as a wavenumber; 0 where there is none."""
-        return 2 * math.pi / self.outer_scale if self.outer_scale and self.model != "delta" else 0.0
+        """The outer scale as a wavenumber, in rad/m; 0 where there is none."""
+        if self.model == "delta" or self.outer_scale is None:
+            return 0.0
+        return 2 * math.pi / self.outer_scale
 
     @property
     def title(self) -> str:
-        def short(value: float) -> str:
-            return f"{float(f'{value:.3g}'):g}"
-
-        parts = [f"d0 {short(self.amplitude)}"]
-        if self.model != "delta":
-            parts = [f"A {short(self.amplitude)}", f"ν {self.exponent:.3g}"]
-            parts += [f"outer {short(self.outer_scale)} m"] if self.outer_scale else []
-        return ", ".join(parts + ([f"{short(self.thickness)} m thick"] if self.thickness else []))
+        """The model's values in a few words, for a legend."""
+        if self.model == "delta":
+            parts = [f"d0 {_three_figures(self.amplitude)}"]
+        else:
+            parts = [f"A {_three_figures(self.amplitude)}", f"ν {self.exponent:.3g}"]
+            if self.outer_scale is not None:
+                parts.append(f"outer {_three_figures(self.outer_scale)} m")
+        if self.thickness is not None:
+            parts.append(f"{_three_figures(self.thickness)} m thick")
+        return ", ".join(parts)
 
     def distance(self, height: float) -> float:
-        """From a sensor down to the random ground."""
-        if height + self.cover <= 0:
-            raise GravstudioError(
+        """Measure from a sensor down to the random ground.
+
+        Parameters
+        ----------
+        height
+            Of the sensor above the ground, in m.
+
+        Returns
+        -------
+        float
+            The height and the cover together, in m.
+
+        Raises
+        ------
+        SettingError
+            If the sensor touches the random ground.
+        """
+        distance = height + self.cover
+        if distance <= 0:
+            raise SettingError(
                 "Random ground has no finite field at its own surface. Give the sensor a height, "
-                "or the ground a cover."
+                "or the ground a cover.",
+                settings=["height", "cover"],
             )
-        return height + self.cover
+        return distance
 
 
-_HEIGHTS = (0, 1e6)
+def _three_figures(value: float) -> str:
+    """Round to three figures, and write 1230 rather than 1.23e+03."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:g}"
 
 
 class Sensor(Settings):
-    """A gravimeter, or a gradiometer that is ideal or has a baseline."""
+    """A gravimeter, or a gradiometer that is ideal or has a baseline.
+
+    Examples
+    --------
+    Two gravimeters, 0.5 m and 1.5 m above the ground, whose difference has 2 E of noise:
+
+    >>> Sensor(field="tzz", height=0.5, baseline=1, noise=2e-9).mean_height
+    0.5
+    """
 
     field: Annotated[Literal["tzz", "gz"], About("Field", "What the sensor measures.")] = "tzz"
     height: Annotated[
         float,
-        About("Height", "Above the ground.", unit="m", limits=_HEIGHTS, slider=(0.1, 30), log=True),
+        About(
+            "Height",
+            "Above the ground.",
+            unit="m",
+            limits=_HEIGHT_LIMITS,
+            slider=_HEIGHT_SLIDER,
+            log=True,
+        ),
     ] = 1.0
     second_height: Annotated[
         float | None,
@@ -111,8 +171,8 @@ class Sensor(Settings):
             "Second height",
             "For statistics between two levels. They depend on the sum of the heights alone.",
             unit="m",
-            limits=_HEIGHTS,
-            slider=(0.1, 30),
+            limits=_HEIGHT_LIMITS,
+            slider=_HEIGHT_SLIDER,
             log=True,
             unset="Same",
         ),
@@ -132,9 +192,17 @@ class Sensor(Settings):
     ] = None
     noise: Annotated[
         float,
-        About("Sensor noise", "Standard deviation of one reading.", unit=DATA_UNIT, limits=(0, 1)),
+        About(
+            "Sensor noise",
+            "Standard deviation of one reading.",
+            unit=DATA_UNIT,
+            limits=NOISE_LIMITS,
+        ),
     ] = 0.0
 
     @property
     def mean_height(self) -> float:
-        return self.height if self.second_height is None else (self.height + self.second_height) / 2
+        """The one height, in m, that gives the same statistics as `height` and `second_height`."""
+        if self.second_height is None:
+            return self.height
+        return (self.height + self.second_height) / 2

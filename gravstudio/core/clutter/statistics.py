@@ -4,112 +4,290 @@ All are one quadrature of the spectrum. Unlike the paper's closed forms it has n
 at whole exponents, and it serves layers, outer scales and baselines too.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from gravstudio.core.clutter.model import ClutterModel, Sensor
+from gravstudio.core.clutter.quadrature import (
+    HIGHEST_K_TIMES_DISTANCE,
+    faded_bessel,
+    wavenumber_nodes,
+    weighted,
+    with_lower_terms,
+)
 from gravstudio.core.clutter.spectra import long_wave_power, power_spectrum
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.fields import Array
 
-STEP = 0.05  # between nodes, in ln k
-_MOST_LAGS = 600  # more than this are interpolated
+# Sums begin so far below every scale of the problem that the integrand is a pure power of k.
+_LOWEST_K_TIMES_SCALE = 1e-8
+# Below this x, 1 - J0(x) would cancel, and its series is used.
+_SERIES_BELOW = 0.03
+
+# More lags than this are interpolated, from a table of this step and margin in ln r.
+_MOST_LAGS = 600
+_TABLE_STEP = 0.02
+_TABLE_MARGIN = 0.1
+
+# A statistic that diverges from a lower exponent than this does so for all that a model allows.
+_BELOW_EVERY_EXPONENT = 1.05
+# The density's structure function is finite above the first of these exponents and, without an
+# outer scale, below the second (Ridley's equation 16).
+_ROUGHEST_DENSITY = 3
+_SMOOTHEST_DENSITY = 5
+
+# The sum over the Gaussians that make up a Matérn covariance runs over ln t, in this step and up
+# to this end. It begins at the least t, or where the shortest lag's Gaussian has fallen by e to
+# this power, whichever is lower.
+_MIXTURE_STEP = 0.25
+_MIXTURE_END = 4
+_MIXTURE_LEAST = 1e-9
+_MIXTURE_FOLDINGS = 40
 
 
-class Divergent(GravstudioError):
+class Divergent(SettingError):
     """A statistic that is infinite for the model in hand."""
 
 
-def bessel(x: Array) -> Array:
-    """J0, faded out after a few waves. Against a smooth spectrum the rest cancels to 1e-9."""
-    out = np.zeros(x.shape)
-    near = x < 90
-    out[near] = special.j0(x[near]) * special.erfc((x[near] - 42) / 9) / 2
-    return out
+class _Statistic(NamedTuple):
+    """An integral of the spectrum against a function of k r."""
+
+    name: str
+    """What is said to be infinite when it diverges."""
+    kernel: Callable[[Array], Array]
+    kernel_power: int
+    """The power of k r that the kernel follows near 0."""
 
 
-def _one_less_bessel(x: Array) -> Array:
-    y = np.minimum(x, 1) ** 2 / 4
-    return np.where(x < 0.03, y * (1 - y / 4 * (1 - y / 9)), 1 - bessel(x))
+def _difference_kernel(x: Array) -> Array:
+    """Return 2 (1 - J0(x))."""
+    quarter_square = np.minimum(x, 1) ** 2 / 4
+    series = quarter_square * (1 - quarter_square / 4 * (1 - quarter_square / 9))
+    return 2 * np.where(x < _SERIES_BELOW, series, 1 - faded_bessel(x))
 
 
-def nodes(lowest: float, highest: float) -> Array:
-    return np.exp(STEP * np.arange(np.floor(np.log(lowest) / STEP), np.log(highest) / STEP + 1))
-
-
-def _transform(model: ClutterModel, sensor: Sensor, lag: ArrayLike, differences: bool) -> Array:
-    lag = np.abs(np.asarray(lag, dtype=float))
-    power = long_wave_power(model, sensor.field) + 2 + 2 * differences
-    if power <= 0:
-        name, limit = "structure function" if differences else "variance", model.exponent + power
-        where = f"for ν ≥ {limit:g}" if limit > 1.05 else "for every power law"
-        raise Divergent(
-            f"The {name} of {sensor.field} is infinite {where}: ever longer waves keep adding "
-            "to it. Give the ground an outer scale."
-        )
-    distance = model.distance(sensor.mean_height)
-    longest = max(
-        lag.max(initial=0),
-        distance,
-        model.thickness or 0,
-        model.outer_scale or 0,
-        sensor.baseline or 0,
-    )
-    k = nodes(1e-8 / longest, 20 / distance)
-    weights = power_spectrum(model, sensor, k) * k**2 * STEP / (2 * np.pi)
-    # Below the first node the integrand is a power of k, so the rest is a geometric series.
-    weights[0] /= -np.expm1(-power * STEP)
-
-    def at(lags: Array) -> Array:
-        x = lags[:, None] * k
-        return np.einsum("ij,j", 2 * _one_less_bessel(x) if differences else bessel(x), weights)
-
-    if lag.size <= _MOST_LAGS or not lag.any():
-        return at(lag.ravel()).reshape(lag.shape)
-    from scipy.interpolate import CubicSpline
-
-    least = lag[lag > 0].min()
-    table = np.exp(np.arange(np.log(least) - 0.1, np.log(lag.max()) + 0.1, 0.02))
-    values = CubicSpline(np.log(table), at(table))(np.log(np.maximum(lag, least)))
-    return np.where(lag > 0, values, at(np.zeros(1)))
+_COVARIANCE = _Statistic("variance", faded_bessel, kernel_power=0)
+_STRUCTURE = _Statistic("structure function", _difference_kernel, kernel_power=2)
 
 
 def autocorrelation(model: ClutterModel, sensor: Sensor, lag: ArrayLike) -> Array:
-    """Return the covariance of readings `lag` metres apart, without sensor noise, in SI."""
-    return _transform(model, sensor, lag, differences=False)
+    """Compute the covariance of two readings over random ground.
+
+    It is ρ(r) = ∫ S(k) J0(kr) k dk / 2π, where S is the `power_spectrum`.
+
+    Parameters
+    ----------
+    model
+        The ground.
+    sensor
+        The field, the heights and any baseline. Its noise is not included.
+    lag
+        Horizontal distances r between the readings, in m, in any shape.
+
+    Returns
+    -------
+    Array
+        In the shape of `lag`: (m/s²)² for gz, and (1/s²)² for tzz. At lag 0 it is the variance.
+
+    Raises
+    ------
+    SettingError
+        If the variance is infinite, as it is over a power law without an outer scale: always for
+        gz, and from ν = 3 for tzz, or from exponents 2 higher over a layer. Also if the sensor
+        touches the random ground.
+
+    References
+    ----------
+    Ridley (2019), Mathematical Geosciences, equations 6, 10, 11 and 23.
+
+    Examples
+    --------
+    The standard deviation of gz, in µGal, 1 m above delta-correlated soil:
+
+    >>> soil = ClutterModel(model="delta", amplitude=300)
+    >>> variance = autocorrelation(soil, Sensor(field="gz", height=1), 0)
+    >>> round(float(variance) ** 0.5 / 1e-8, 2)
+    2.51
+    """
+    return _integrate(_COVARIANCE, model, sensor, lag)
 
 
 def structure_function(model: ClutterModel, sensor: Sensor, lag: ArrayLike) -> Array:
-    """Return the mean square difference of readings `lag` metres apart, without sensor noise."""
-    return _transform(model, sensor, lag, differences=True)
+    """Compute the mean square difference of two readings over random ground.
+
+    It is D(r) = ∫ S(k) (1 - J0(kr)) k dk / π, where S is the `power_spectrum`. That is
+    2 (ρ(0) - ρ(r)) where the `autocorrelation` ρ exists, but it exists for more models.
+
+    Parameters
+    ----------
+    model
+        The ground.
+    sensor
+        The field, the heights and any baseline. Its noise is not included.
+    lag
+        Horizontal distances r between the readings, in m, in any shape.
+
+    Returns
+    -------
+    Array
+        In the shape of `lag`: (m/s²)² for gz, and (1/s²)² for tzz.
+
+    Raises
+    ------
+    SettingError
+        If it is infinite, as it is over a power law without an outer scale: from ν = 3 for gz and
+        ν = 5 for tzz, or from exponents 2 higher over a layer. Also if the sensor touches the
+        random ground.
+
+    References
+    ----------
+    Ridley (2019), Mathematical Geosciences, equations 14, 21 and 22.
+
+    Examples
+    --------
+    Typical differences of tzz, in E, over 1, 10 and 100 m:
+
+    >>> model = ClutterModel(amplitude=100, exponent=3.5)
+    >>> squares = structure_function(model, Sensor(height=1), [1, 10, 100])
+    >>> (squares**0.5 / 1e-9).round(2).tolist()
+    [0.29, 1.61, 4.02]
+    """
+    return _integrate(_STRUCTURE, model, sensor, lag)
+
+
+def _integrate(statistic: _Statistic, model: ClutterModel, sensor: Sensor, lag: ArrayLike) -> Array:
+    """Sum a statistic's kernel over the rings of the spectrum, at each lag."""
+    lag = np.abs(np.asarray(lag, dtype=float))
+    # At long waves, the terms of the sum follow this power of k. The 2 is from k² d(ln k).
+    power = long_wave_power(model, sensor.field) + 2 + statistic.kernel_power
+    if power <= 0:
+        raise _divergence(statistic, sensor.field, from_exponent=model.exponent + power)
+
+    k = _wavenumbers_for(model, sensor, longest_lag=lag.max(initial=0))
+    variances = weighted(power_spectrum(model, sensor, k), k)
+    variances[0] = with_lower_terms(variances[0], power)
+
+    def at(lags: Array) -> Array:
+        return np.einsum("ij,j", statistic.kernel(lags[:, None] * k), variances)
+
+    if lag.size > _MOST_LAGS and lag.any():
+        return _interpolated(at, lag)
+    return at(lag.ravel()).reshape(lag.shape)
+
+
+def _divergence(statistic: _Statistic, field: str, from_exponent: float) -> Divergent:
+    """Explain that long waves make a statistic infinite."""
+    if from_exponent > _BELOW_EVERY_EXPONENT:
+        where = f"for ν ≥ {from_exponent:g}"
+    else:
+        where = "for every power law"
+    return Divergent(
+        f"The {statistic.name} of {field} is infinite {where}: ever longer waves keep adding "
+        "to it. Give the ground an outer scale.",
+        settings=["outer_scale"],
+    )
+
+
+def _wavenumbers_for(model: ClutterModel, sensor: Sensor, longest_lag: float) -> Array:
+    """Return wavenumbers that span every scale of the ground, the sensor and the lags."""
+    distance = model.distance(sensor.mean_height)
+    scales = [longest_lag, distance, model.thickness, model.outer_scale, sensor.baseline]
+    longest = max(scale for scale in scales if scale is not None)
+    return wavenumber_nodes(_LOWEST_K_TIMES_SCALE / longest, HIGHEST_K_TIMES_DISTANCE / distance)
+
+
+def _interpolated(function: Callable[[Array], Array], lag: Array) -> Array:
+    """Evaluate a smooth function at many lags, through a spline in ln r."""
+    from scipy.interpolate import CubicSpline
+
+    shortest = lag[lag > 0].min()
+    first = np.log(shortest) - _TABLE_MARGIN
+    last = np.log(lag.max()) + _TABLE_MARGIN
+    table = np.exp(np.arange(first, last, _TABLE_STEP))
+    spline = CubicSpline(np.log(table), function(table))
+    values = spline(np.log(np.maximum(lag, shortest)))
+    return np.where(lag > 0, values, function(np.zeros(1)))
 
 
 def density_structure_function(model: ClutterModel, lag: ArrayLike) -> Array:
-    """Return the mean square difference of density, in (kg/m³)², between points `lag` m apart.
+    """Compute the mean square difference of density between two points in random ground.
 
-    It has the factor 1/(2π)³ that Ridley's equations 15 and 16 lack.
+    Without an outer scale it is A r^(ν-3) / (2π cos(πν/2) Γ(ν-1)). That has the factor 1/(2π)³
+    which Ridley's equations 15 and 16 lack, and so agrees with the statistics of gravity.
+
+    Parameters
+    ----------
+    model
+        The ground: a power law with ν above 3.
+    lag
+        Distances r between the points, in m, in any shape.
+
+    Returns
+    -------
+    Array
+        In the shape of `lag`, in (kg/m³)².
+
+    Raises
+    ------
+    SettingError
+        If it is infinite: for delta-correlated ground, for ν ≤ 3, and for ν ≥ 5 without an outer
+        scale.
+
+    References
+    ----------
+    Ridley (2019), Mathematical Geosciences, equations 5, 15 and 16.
+
+    Examples
+    --------
+    The typical difference, in kg/m³, over 10 cm:
+
+    >>> model = ClutterModel(amplitude=100, exponent=3.5)
+    >>> round(float(density_structure_function(model, 0.1)) ** 0.5, 2)
+    2.31
     """
-    lag, nu = np.abs(np.asarray(lag, dtype=float)), model.exponent
-    if model.model == "delta" or nu <= 3:
-        ground = "Delta-correlated density" if model.model == "delta" else "For ν ≤ 3, density"
+    lag = np.abs(np.asarray(lag, dtype=float))
+    _require_finite_density_differences(model)
+    if model.outer_scale is not None:
+        return _matern_structure_function(model, lag)
+    nu = model.exponent
+    divisor = 2 * np.pi * np.cos(np.pi * nu / 2) * special.gamma(nu - 1)
+    return model.amplitude * lag ** (nu - 3) / divisor
+
+
+def _require_finite_density_differences(model: ClutterModel) -> None:
+    """Raise `Divergent` if the shortest or the longest waves of density add up without end."""
+    too_rough = "varies infinitely from point to point. Gravity smooths that out."
+    if model.model == "delta":
+        raise Divergent(f"Delta-correlated density {too_rough}", settings=["model"])
+    if model.exponent <= _ROUGHEST_DENSITY:
+        raise Divergent(f"For ν ≤ {_ROUGHEST_DENSITY}, density {too_rough}", settings=["exponent"])
+    if model.exponent >= _SMOOTHEST_DENSITY and model.outer_scale is None:
         raise Divergent(
-            f"{ground} varies infinitely from point to point. Gravity smooths that out."
+            f"For ν ≥ {_SMOOTHEST_DENSITY}, ever longer waves keep adding to it. "
+            "Give the ground an outer scale.",
+            settings=["outer_scale"],
         )
-    if not model.k0:
-        if nu >= 5:
-            raise Divergent(
-                "For ν ≥ 5, ever longer waves keep adding to it. Give the ground an outer scale."
-            )
-        return (
-            model.amplitude
-            * lag ** (nu - 3)
-            / (2 * np.pi * np.cos(np.pi * nu / 2) * special.gamma(nu - 1))
-        )
-    # A Matérn covariance is a mixture of Gaussians, whose differences do not cancel.
-    order, squared = (nu - 3) / 2, (model.k0 * lag[..., None]) ** 2 / 4
-    t = np.exp(np.arange(np.log(min(squared[squared > 0].min(initial=1) / 40, 1e-9)), 4, 0.25))
-    weights = 0.25 * t**order * np.exp(-t)
-    weights[0] /= -np.expm1(-0.25 * order)
+
+
+def _matern_structure_function(model: ClutterModel, lag: Array) -> Array:
+    """Return the density's structure function for a power law with an outer scale.
+
+    A Matérn covariance is a mixture of the Gaussians exp(-(k0 r/2)² / t), with the weights
+    t^μ e^(-t) d(ln t) and μ = (ν - 3)/2. Their differences do not cancel, as the closed form does.
+    """
+    nu = model.exponent
+    order = (nu - 3) / 2
+    scaled_lag_squared = (model.k0 * lag[..., None]) ** 2 / 4
+    least_squared = scaled_lag_squared[scaled_lag_squared > 0].min(initial=1)
+    least_t = min(least_squared / _MIXTURE_FOLDINGS, _MIXTURE_LEAST)
+    t = np.exp(np.arange(np.log(least_t), _MIXTURE_END, _MIXTURE_STEP))
+    weights = _MIXTURE_STEP * t**order * np.exp(-t)
+    weights[0] = with_lower_terms(weights[0], order, _MIXTURE_STEP)
+
+    differences = -np.expm1(-scaled_lag_squared / t)
     scale = model.amplitude / (4 * np.pi**1.5 * special.gamma(nu / 2) * model.k0 ** (nu - 3))
-    return scale * (-np.expm1(-squared / t) * weights).sum(axis=-1)
+    return scale * (differences * weights).sum(axis=-1)
