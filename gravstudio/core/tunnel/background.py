@@ -1,97 +1,208 @@
 """What a line reads where there is no tunnel: clutter and noise, less any level and trend."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from gravstudio.core.clutter.covariance import Covariance, contrasts, distances_between
 from gravstudio.core.clutter.model import ClutterModel, Sensor
 from gravstudio.core.fields import Array
+from gravstudio.core.tunnel.templates import station_spacing
 
-# Clutter's greatest variance over the noise's, among the backgrounds that are tried.
-_RATIOS = 10.0 ** np.arange(0.25, 6.5, 0.55)
-# Each shape with how many times further down than the ground's surface it begins.
+
+class _Shape(NamedTuple):
+    """A kind of clutter, and how many times further down than the ground's surface it begins."""
+
+    model: ClutterModel
+    further: float
+
+
+# The kinds of clutter that are tried when none is given.
 _SHAPES = (
-    (ClutterModel(amplitude=1), 1),
-    (ClutterModel(amplitude=1, exponent=2.4), 1),
-    (ClutterModel(amplitude=1, model="delta"), 1),
-    (ClutterModel(amplitude=1, exponent=3), 2.5),
+    _Shape(ClutterModel(amplitude=1), further=1),
+    _Shape(ClutterModel(amplitude=1, exponent=2.4), further=1),
+    _Shape(ClutterModel(amplitude=1, model="delta"), further=1),
+    _Shape(ClutterModel(amplitude=1, exponent=3), further=2.5),
 )
+# Each is tried with these ratios of its greatest variance to the noise's.
+_CLUTTER_TO_NOISE = 10.0 ** np.arange(0.25, 6.5, 0.55)
+# No reading is trusted as if its error were less than this share of the median one.
+_LEAST_RELATIVE_ERROR = 0.1
+# The amplitudes that a `ClutterModel` accepts.
+_LEAST_AMPLITUDE = 1e-30
+_GREATEST_AMPLITUDE = 1e30
+
+# Without noise the shortest waves have less variance than the covariance has precision. So every
+# variance is kept above a share of the greatest, which counts for no more than so many medians:
+# a few readings with huge errors must not raise the floor. Clutter's covariance adds its own share.
+_FLOOR_SHARE = 1e-8
+_GREATEST_IN_MEDIANS = 1e4
+_CLUTTER_FLOOR_SHARE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """A covariance, as the axes that make it diagonal: readings @ axes have these variances."""
+    """The covariance of a line's readings, as the axes that make it diagonal.
+
+    Attributes
+    ----------
+    axes
+        Indexed [station, component]. The components of ``readings @ axes`` are independent, and
+        are blind to any level and trend, so there are two fewer of them than stations.
+    variances
+        Of the components, in the square of the readings' SI unit.
+    clutter
+        The random ground, if there is any.
+    noise
+        The standard deviation of a reading, in SI. Where errors are stated and the background was
+        estimated, this is for a reading with the median one.
+    """
 
     axes: Array
     variances: Array
     clutter: ClutterModel | None
     noise: float
-    """Where errors are stated, this is for a reading with the median one."""
 
     @property
     def whitener(self) -> Array:
+        """The matrix that turns rows of readings into rows of white noise of variance 1."""
         return self.axes / np.sqrt(self.variances)
 
     def colour(self) -> Array:
-        """The matrix that turns rows of white noise into rows of detrended readings."""
+        """Invert the whitener.
+
+        Returns
+        -------
+        Array
+            The matrix that turns rows of white noise into rows of detrended readings.
+        """
         return np.sqrt(self.variances)[:, None] * np.linalg.pinv(self.axes)
-
-
-def _clutter(stations: Array, model: ClutterModel, sensor: Sensor) -> Array:
-    distances = distances_between(stations[:, None])
-    return Covariance(distances, model.distance(sensor.height)).of(model, sensor)
 
 
 def known_background(
     stations: Array, model: ClutterModel | None, sensor: Sensor, errors: Array | None = None
 ) -> Background:
-    basis = contrasts(stations[:, None])
-    matrix = np.diag(np.full(len(stations), sensor.noise**2) + (0 if errors is None else errors**2))
+    """Build the background of a line whose clutter and noise are given.
+
+    Parameters
+    ----------
+    stations
+        Distances along the line, in m.
+    model
+        The random ground, or None for noise alone.
+    sensor
+        Its field, height and noise.
+    errors
+        Standard deviations of the readings in SI, which add to the sensor's noise in quadrature.
+
+    Returns
+    -------
+    Background
+        With orthonormal axes.
+    """
+    noise_variances = np.full(len(stations), sensor.noise**2)
+    if errors is not None:
+        noise_variances = noise_variances + errors**2
+    covariance = np.diag(noise_variances)
     if model:
-        matrix += _clutter(stations, model, sensor)
-    variances, axes = np.linalg.eigh(basis.T @ matrix @ basis)
-    # Without noise the shortest waves have less variance than the covariance has precision.
-    floor = 1e-8 * min(variances[-1], 1e4 * abs(np.median(variances))) + 1e-9 * variances[
-        -1
-    ] * bool(model)
-    return Background(basis @ axes, np.maximum(variances, floor), model, sensor.noise)
+        covariance += _clutter_covariance(stations, model, sensor)
+    detrended = contrasts(stations[:, None])
+    variances, axes = np.linalg.eigh(detrended.T @ covariance @ detrended)
+
+    greatest = variances[-1]
+    floor = _FLOOR_SHARE * min(greatest, _GREATEST_IN_MEDIANS * abs(np.median(variances)))
+    if model:
+        floor += _CLUTTER_FLOOR_SHARE * greatest
+    return Background(detrended @ axes, np.maximum(variances, floor), model, sensor.noise)
 
 
 def candidate_backgrounds(
     stations: Array, sensor: Sensor, errors: Array | None
 ) -> list[Background]:
-    """Mixtures of noise and clutter, each right up to a factor, for a line to choose among."""
+    """Build mixtures of noise and clutter, for a line to choose among.
+
+    Parameters
+    ----------
+    stations
+        Distances along the line, in m.
+    sensor
+        Its field and height.
+    errors
+        Standard deviations of the readings. Only their ratios are used.
+
+    Returns
+    -------
+    list of Background
+        Each has a noise of 1, and so is right up to the factor that `scaled` fills in. The first
+        is noise alone.
+    """
     from scipy.linalg import eigh
 
-    weights = np.ones(len(stations))
-    if errors is not None and errors.any():
-        weights = np.maximum(errors / np.median(errors[errors > 0]), 0.1) ** 2
-    basis = contrasts(stations[:, None])
-    distance = sensor.height or np.median(np.diff(np.unique(stations))) / 2
-    found: list[Background] = []
-    for shape, further in _SHAPES:
-        model = shape.replace(cover=further * distance - sensor.height)
-        strengths, axes = eigh(
-            basis.T @ _clutter(stations, model, sensor) @ basis, basis.T * weights @ basis
-        )
-        axes = basis @ axes
-        if not found:
-            found.append(Background(axes, np.ones(len(strengths)), None, 1.0))
-        for ratio in _RATIOS / strengths[-1]:
-            scaled = model.model_copy(
-                update={"amplitude": ratio if model.model != "delta" else ratio**0.5}
-            )
-            found.append(Background(axes, 1 + ratio * np.maximum(strengths, 0), scaled, 1.0))
-    return found
+    detrended = contrasts(stations[:, None])
+    noise = (detrended.T * _relative_variances(errors, len(stations))) @ detrended
+    # Random ground has no finite field at its own surface, so sensors on it need some clearance.
+    to_surface = sensor.height or station_spacing(stations) / 2
+    backgrounds: list[Background] = []
+    for shape in _SHAPES:
+        model = shape.model.replace(cover=shape.further * to_surface - sensor.height)
+        clutter = detrended.T @ _clutter_covariance(stations, model, sensor) @ detrended
+        # Along these axes the noise's variance is 1 and the clutter is diagonal, in any mixture.
+        clutter_variances, axes = eigh(clutter, noise)
+        axes = detrended @ axes
+        if not backgrounds:
+            backgrounds.append(Background(axes, np.ones(len(clutter_variances)), None, 1.0))
+        for factor in _CLUTTER_TO_NOISE / clutter_variances[-1]:
+            # Until it is scaled, the amplitude may be past the limits that `replace` would check.
+            mixed = model.model_copy(update={"amplitude": _amplitude_times(model, factor)})
+            variances = 1 + factor * np.maximum(clutter_variances, 0)
+            backgrounds.append(Background(axes, variances, mixed, 1.0))
+    return backgrounds
 
 
 def scaled(background: Background, variance: float) -> Background:
-    """One of the candidates, with its unknown factor filled in."""
+    """Fill in the unknown factor of one of the `candidate_backgrounds`.
+
+    Parameters
+    ----------
+    background
+        The candidate.
+    variance
+        Of the readings once it has whitened them, in the square of their SI unit.
+
+    Returns
+    -------
+    Background
+        With its variances, its clutter and its noise in SI.
+    """
     model = background.clutter
     if model:
-        amplitude = model.amplitude * (variance**0.5 if model.model == "delta" else variance)
-        model = model.replace(amplitude=np.clip(amplitude, 1e-30, 1e30))
+        amplitude = _amplitude_times(model, variance)
+        model = model.replace(amplitude=np.clip(amplitude, _LEAST_AMPLITUDE, _GREATEST_AMPLITUDE))
     return Background(
-        background.axes, background.variances * variance, model, background.noise * variance**0.5
+        axes=background.axes,
+        variances=background.variances * variance,
+        clutter=model,
+        noise=background.noise * variance**0.5,
     )
+
+
+def _clutter_covariance(stations: Array, model: ClutterModel, sensor: Sensor) -> Array:
+    """Compute the clutter's covariance between stations, up to what detrending removes."""
+    distances = distances_between(stations[:, None])
+    return Covariance(distances, model.distance(sensor.height)).of(model, sensor)
+
+
+def _relative_variances(errors: Array | None, count: int) -> Array:
+    """Square the stated errors over their median. Without any, all stations weigh the same."""
+    if errors is None or not errors.any():
+        return np.ones(count)
+    relative = errors / np.median(errors[errors > 0])
+    return np.maximum(relative, _LEAST_RELATIVE_ERROR) ** 2
+
+
+def _amplitude_times(model: ClutterModel, factor: float) -> float:
+    """Give the amplitude that multiplies a model's variance by a factor. That goes as d0² or A."""
+    if model.model == "delta":
+        return model.amplitude * factor**0.5
+    return model.amplitude * factor

@@ -5,13 +5,21 @@ from typing import Annotated, Literal
 import numpy as np
 
 from gravstudio.core.clutter.model import ClutterModel, Sensor
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, SettingError
 from gravstudio.core.fields import Array
 from gravstudio.core.points import Vertical
 from gravstudio.core.settings import DATA_UNIT, About, Seed, Settings
 
-FEWEST_STATIONS, MOST_STATIONS = 8, 1000
-DEPTHS_IN_A_LINE = 3  # how many times the distance to a tunnel a line must be long
+FEWEST_STATIONS = 8
+"""A line with fewer is refused."""
+MOST_STATIONS = 1000
+"""A measured line with more is averaged, and a simulated one is refused."""
+DEPTHS_IN_A_LINE = 3
+"""How many times as long as a tunnel is far below the sensors a line must be."""
+
+# This share of a line's length is forgiven, so that one of just the needed length passes.
+_ROUNDING = 1e-9
+_LEAST_CONTRAST = 1  # kg/m³
 
 Filter = Annotated[
     Literal["whitened", "paper"],
@@ -46,32 +54,77 @@ FalseAlarms = Annotated[
 ]
 
 
-def check_line(count: int, length: float, distance: float) -> None:
-    """Refuse a line that cannot show a tunnel `distance` below its sensors."""
+def check_station_count(count: int) -> None:
+    """Refuse a line that has too few stations to show a tunnel.
+
+    Parameters
+    ----------
+    count
+        Of its stations at different places.
+
+    Raises
+    ------
+    DataError
+        If they are fewer than `FEWEST_STATIONS`.
+    """
     if count < FEWEST_STATIONS:
-        raise GravstudioError(
+        raise DataError(
             f"The line has too few stations: {count}, where a scan needs {FEWEST_STATIONS}."
         )
-    if length < DEPTHS_IN_A_LINE * distance * (1 - 1e-9):
-        raise GravstudioError(
+
+
+def check_length(length: float, distance: float) -> None:
+    """Refuse a line that is too short to tell a tunnel from a trend.
+
+    Parameters
+    ----------
+    length
+        Of the line, in m.
+    distance
+        Of the tunnel below the sensors, in m.
+
+    Raises
+    ------
+    DataError
+        If the line is shorter than `DEPTHS_IN_A_LINE` times the distance.
+    """
+    needed = DEPTHS_IN_A_LINE * distance
+    if length < needed * (1 - _ROUNDING):
+        raise DataError(
             f"The line is too short for that depth: it is {length:.4g} m long, and a tunnel "
-            f"{distance:.4g} m below the sensors needs {DEPTHS_IN_A_LINE * distance:.4g} m."
+            f"{distance:.4g} m below the sensors needs {needed:.4g} m.",
+            settings=["depth"],
         )
 
 
 class _Search(Settings):
+    """What a scan and a trial have in common."""
+
     peak: Peak = "signed"
     contrast: Contrast = -2000.0
 
     def check(self) -> None:
-        if abs(self.contrast) < 1:
-            raise GravstudioError(
-                "A tunnel needs a density contrast of at least 1 kg/m³, of either sign."
+        """Refuse a contrast so small that any anomaly would need an absurd radius."""
+        if abs(self.contrast) < _LEAST_CONTRAST:
+            raise SettingError(
+                f"A tunnel needs a density contrast of at least {_LEAST_CONTRAST} kg/m³, "
+                "of either sign.",
+                settings=["contrast"],
             )
 
 
 class TunnelSettings(_Search):
-    """How a profile is scanned."""
+    """How a profile is scanned.
+
+    Other Parameters
+    ----------------
+    clutter : ClutterModel or None, default None
+        The random ground. With this and `noise` both None, they are estimated from the line.
+
+    References
+    ----------
+    Ridley (2019), section 4.
+    """
 
     field: Vertical = None
     filter: Filter = "whitened"
@@ -88,7 +141,6 @@ class TunnelSettings(_Search):
     ] = None
     false_alarms: FalseAlarms = 0.05
     clutter: ClutterModel | None = None
-    """With this and `noise` both None, they are estimated from the line."""
     noise: Annotated[
         float | None,
         About(
@@ -101,7 +153,17 @@ class TunnelSettings(_Search):
 
 
 class TunnelTrial(_Search):
-    """An evenly spaced line across a tunnel, in clutter and noise. The defaults are Ridley's."""
+    """An evenly spaced line across a tunnel, in clutter and noise. The defaults are Ridley's.
+
+    Other Parameters
+    ----------------
+    clutter : ClutterModel, default ClutterModel()
+        The random ground under the line.
+
+    References
+    ----------
+    Ridley (2019), section 4.
+    """
 
     field: Annotated[Literal["tzz", "gz"], About("Field", "What the sensor measures.")] = "tzz"
     depth: Annotated[
@@ -182,17 +244,31 @@ class TunnelTrial(_Search):
 
     @property
     def stations(self) -> Array:
-        return self.spacing * np.arange(round(self.length / self.spacing))
+        """Distances along the line, from 0, in m."""
+        return self.spacing * np.arange(self._station_count)
 
     @property
     def sensor(self) -> Sensor:
+        """The field, the height and the noise, as the statistics of clutter take them."""
         return Sensor(field=self.field, height=self.height, noise=self.noise)
 
+    @property
+    def _station_count(self) -> int:
+        return round(self.length / self.spacing)
+
     def check(self) -> None:
+        """Refuse a line that has too many stations, or that could not show the tunnel."""
         super().check()
-        count = round(self.length / self.spacing)
+        count = self._station_count
         if count > MOST_STATIONS:
-            raise GravstudioError(
-                f"{count:,} stations are more than a simulated line's {MOST_STATIONS:,}."
+            raise SettingError(
+                f"{count:,} stations are more than a simulated line's {MOST_STATIONS:,}.",
+                settings=["length", "spacing"],
             )
-        check_line(count, self.length, self.depth + self.height)
+        try:
+            check_station_count(count)
+            check_length(self.length, self.depth + self.height)
+        except DataError as error:
+            # This line is made of settings, so the fault is theirs.
+            remedies = error.settings or ("spacing",)
+            raise SettingError(*error.args, settings=["length", *remedies]) from None

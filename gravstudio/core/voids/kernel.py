@@ -1,9 +1,8 @@
 """The compiled heart of the void model: its density, and Metropolis steps on it.
 
-The sampler's ten coordinates have no bounds and follow what the data determine: x, y, ln depth,
-ln mass, logit β, ln(1 + γ) times the cosine and the sine of 2φ, the contrast's deviate, and the
-logarithms of the white and the soil noise. Lengths are in the survey's size, and readings in
-their spread. The offset η is linear, and is integrated out.
+A *point* is a row of the sampler's `coordinates`. Lengths are in the survey's size, and readings
+in their spread. These functions share a file because numba renews a function's cache only when
+its own file changes.
 """
 
 import math
@@ -13,181 +12,456 @@ import numpy as np
 from numba import njit
 
 from gravstudio.core.fields import Array
+from gravstudio.core.voids.coordinates import (
+    CONTRAST_DEVIATE,
+    DIMENSIONS,
+    EAST,
+    LOG_DEPTH,
+    LOG_MASS,
+    LOG_SOIL_NOISE,
+    LOG_WHITE_NOISE,
+    LOGIT_THICKNESS,
+    NORTH,
+    STRETCH_COS,
+    STRETCH_SIN,
+)
 from gravstudio.core.voids.cuboid import cuboid_field
 
 _compiled = njit(nogil=True, cache=True, error_model="numpy")
+# What only compiled code calls is cached with its callers, and needs no way in from Python.
+_internal = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
-DIMENSIONS = 10
-FREEDOM = 5.0  # of the Student distributions that proposals are drawn from
-WHITE_FLOOR = 1e-6  # a variance that keeps the posterior of noise-free data from being a spike
-_HALF_LOG_TAU = 0.5 * math.log(2 * math.pi)
+FREEDOM = 5.0
+"""The degrees of freedom of the Student distributions that proposals are drawn from."""
+
+# A variance that keeps the posterior of noise-free data from being a spike.
+_WHITE_FLOOR = 1e-6
+# The prior is cut off far out in its tails, before exponentials of the coordinates overflow.
+_GREATEST_LOG_STRETCH = 12
+_GREATEST_COORDINATE = 30
+# Logarithms are slow, so one is taken of a product of weights: few enough not to overflow.
+_WEIGHTS_TO_A_LOGARITHM = 8
+_LOG_TWO_PI = math.log(2 * math.pi)
+
+
+class Priors(NamedTuple):
+    """The numbers in Brown's equation 3, in the sampler's units.
+
+    Attributes
+    ----------
+    log_distance, distance_spread
+        The mean and standard deviation of ln d, the distance to the void's centre.
+    log_size, size_spread
+        Of ln ν, the volume over d².
+    log_elongation, elongation_spread
+        Of ln γ.
+    log_noise, noise_spread
+        Of ln σ, the total noise.
+    contrast_spread
+        The standard deviation of the contrast, over its mean.
+    offset_spread
+        The standard deviation of the offset η.
+    """
+
+    log_distance: float
+    distance_spread: float
+    log_size: float
+    size_spread: float
+    log_elongation: float
+    elongation_spread: float
+    log_noise: float
+    noise_spread: float
+    contrast_spread: float
+    offset_spread: float
 
 
 class Problem(NamedTuple):
+    """One survey and its priors, as compiled code needs them.
+
+    Attributes
+    ----------
+    stations
+        Rows of easting, northing and height.
+    gradient
+        Whether the readings are of tzz, and not gz.
+    strength
+        What `cuboid_field` is multiplied by, at the prior's mean contrast.
+    rotation
+        Its rows turn readings into components that are independent of each other.
+    soil
+        The soil's variance in each component; the white noise's is 1.
+    data
+        The components of the readings, less the prior's mean offset.
+    ones
+        The components of a unit offset.
+    correlated
+        Whether some of the noise may be the soil's.
+    priors
+        What is believed before the data.
+    """
+
     stations: Array
-    """Rows of x, y and height."""
     gradient: bool
     strength: float
-    """What the unit prism field is multiplied by, at the prior's mean contrast."""
     rotation: Array
-    """Its rows turn readings into components that are independent of each other."""
     soil: Array
-    """The soil's variance in each component; the white noise's is 1."""
     data: Array
     ones: Array
     correlated: bool
-    priors: Array
-    """The mean and deviation of ln d, ln ν, ln γ and ln σ; then the deviations of the relative
-    contrast and of the offset."""
+    priors: Priors
+
+
+class Marginal(NamedTuple):
+    """How well a point fits, with the offset integrated out.
+
+    Attributes
+    ----------
+    log_likelihood
+        Up to a constant that is the same with any void and with none.
+    offset_mean, offset_variance
+        Of the offset's normal posterior at that point, measured from its prior's mean.
+    """
+
+    log_likelihood: float
+    offset_mean: float
+    offset_variance: float
+
+
+class Marginals(NamedTuple):
+    """The fields of `Marginal`, each with a value for every one of many points."""
+
+    log_likelihood: Array
+    offset_mean: Array
+    offset_variance: Array
 
 
 class Mixture(NamedTuple):
+    """A mixture of Student distributions, ready for its density to be taken.
+
+    Attributes
+    ----------
+    log_weights
+        Of the components, each with its normalisation.
+    means
+        Indexed [component, coordinate].
+    whiteners
+        For each component, the inverse of the lower Cholesky factor of its scale matrix.
+    """
+
     log_weights: Array
-    """With each component's normalisation."""
     means: Array
     whiteners: Array
 
 
-@_compiled
-def _normal(value: float, mean: float, deviation: float) -> float:
-    return -0.5 * ((value - mean) / deviation) ** 2 - math.log(deviation) - _HALF_LOG_TAU
+class Walk(NamedTuple):
+    """Where some walkers went.
+
+    Attributes
+    ----------
+    states
+        The point after every step, indexed [walker, step, coordinate].
+    log_weights
+        The importance weight of every fresh draw, taken or not, indexed [walker, pair of steps].
+    """
+
+    states: Array
+    log_weights: Array
+
+
+@_internal
+def _log_normal(value: float, mean: float, deviation: float) -> float:
+    """Take the logarithm of a normal density."""
+    return -0.5 * ((value - mean) / deviation) ** 2 - math.log(deviation) - 0.5 * _LOG_TWO_PI
+
+
+@_internal
+def _is_far_out(point: Array) -> bool:
+    """Tell whether any coordinate is past the prior's cut-off."""
+    farthest = 0.0
+    for i in range(DIMENSIONS):
+        farthest = max(farthest, abs(point[i]))
+    return farthest > _GREATEST_COORDINATE
 
 
 @_compiled
-def log_prior(u: Array, problem: Problem) -> float:
-    """Equation 3, carried over to the sampler's coordinates."""
-    p = problem.priors
-    contrast, radius = 1 + p[8] * u[7], math.hypot(u[5], u[6])
-    if contrast <= 0 or not 0 < radius < 12 or np.abs(u).max() > 30:
+def log_prior(point: Array, problem: Problem) -> float:
+    """Take the logarithm of the prior's density, in the sampler's coordinates.
+
+    Each term is the density of some of the paper's parameters, times the Jacobian that carries it
+    over to the coordinates which stand for them.
+
+    Parameters
+    ----------
+    point
+        A row of coordinates.
+    problem
+        Holds the priors.
+
+    Returns
+    -------
+    float
+        Normalised, so that the evidence can be taken. It is −∞ where the prior is cut off.
+
+    References
+    ----------
+    Brown et al. (2016), equations 2 and 3.
+    """
+    priors = problem.priors
+    contrast = 1 + priors.contrast_spread * point[CONTRAST_DEVIATE]
+    log_stretch = math.hypot(point[STRETCH_COS], point[STRETCH_SIN])
+    if contrast <= 0 or not 0 < log_stretch < _GREATEST_LOG_STRETCH or _is_far_out(point):
         return -math.inf
-    log_d = 0.5 * math.log(u[0] ** 2 + u[1] ** 2 + math.exp(2 * u[2]))
-    total = _normal(log_d, p[0], p[1]) + u[2] - 3 * log_d - 2 * _HALF_LOG_TAU
-    total += _normal(u[3] - math.log(contrast) - 2 * log_d, p[2], p[3])
-    total += u[4] - 2 * math.log1p(math.exp(u[4]))
-    gamma = math.expm1(radius)
-    total += (
-        _normal(math.log(gamma), p[4], p[5]) + radius - math.log(gamma * radius) - 2 * _HALF_LOG_TAU
-    )
-    total += _normal(u[7], 0, 1)
+
+    # d is log-normal; α and θ are uniform, which makes every direction downward as likely.
+    log_depth = point[LOG_DEPTH]
+    log_distance = 0.5 * math.log(point[EAST] ** 2 + point[NORTH] ** 2 + math.exp(2 * log_depth))
+    of_distance = _log_normal(log_distance, priors.log_distance, priors.distance_spread)
+    of_centre = of_distance + log_depth - 3 * log_distance - _LOG_TWO_PI
+
+    log_size = point[LOG_MASS] - math.log(contrast) - 2 * log_distance
+    of_size = _log_normal(log_size, priors.log_size, priors.size_spread)
+
+    # β is uniform, so its logit is logistic.
+    of_thickness = point[LOGIT_THICKNESS] - 2 * math.log1p(math.exp(point[LOGIT_THICKNESS]))
+
+    # γ is log-normal and φ is uniform. The two coordinates have ln(1 + γ) as their radius.
+    elongation = math.expm1(log_stretch)
+    of_gamma = _log_normal(math.log(elongation), priors.log_elongation, priors.elongation_spread)
+    of_shape = of_gamma + log_stretch - math.log(elongation * log_stretch) - _LOG_TWO_PI
+
+    of_contrast = _log_normal(point[CONTRAST_DEVIATE], 0.0, 1.0)
+    of_void = of_centre + of_size + of_thickness + of_shape + of_contrast
+
+    log_white = point[LOG_WHITE_NOISE]
+    log_soil = point[LOG_SOIL_NOISE]
     if not problem.correlated:
-        return total + _normal(u[8], p[6], p[7]) + _normal(u[9], 0, 1)
-    log_variance = np.logaddexp(2 * u[8], 2 * u[9])
-    return (
-        total
-        + _normal(log_variance / 2, p[6], p[7])
-        + math.log(2)
-        + 2 * (u[8] + u[9] - log_variance)
-    )
+        # The idle coordinate is given a proper prior, so that it leaves the evidence alone.
+        of_noise = _log_normal(log_white, priors.log_noise, priors.noise_spread)
+        return of_void + of_noise + _log_normal(log_soil, 0.0, 1.0)
+    # σ is log-normal and ξ is uniform. The Jacobian is 2 ξ (1 − ξ).
+    log_variance = np.logaddexp(2 * log_white, 2 * log_soil)
+    of_noise = _log_normal(log_variance / 2, priors.log_noise, priors.noise_spread)
+    return of_void + of_noise + math.log(2) + 2 * (log_white + log_soil - log_variance)
 
 
 @_compiled
-def anomaly(u: Array, problem: Problem, stations: Array, out: Array) -> None:
-    contrast, depth = 1 + problem.priors[8] * u[7], math.exp(u[2])
-    half_height = depth / (1 + math.exp(-u[4]))
-    half_side = math.sqrt(math.exp(u[3]) / contrast / (8 * half_height))
-    stretch, angle = math.exp(math.hypot(u[5], u[6])), math.atan2(u[6], u[5]) / 2
-    half = (half_side * stretch, half_side / stretch, half_height)
-    cuboid_field(stations, (u[0], u[1], depth), half, angle, problem.gradient, out)
+def anomaly(point: Array, problem: Problem, stations: Array, out: Array) -> None:
+    """Compute the field of the void that a point stands for.
+
+    Parameters
+    ----------
+    point
+        A row of coordinates.
+    problem
+        Says which field, and the prior of the contrast.
+    stations
+        Rows of easting, northing and height, scaled as `problem.stations` are.
+    out
+        Filled with the field at each station, over the readings' spread.
+    """
+    contrast = 1 + problem.priors.contrast_spread * point[CONTRAST_DEVIATE]
+    depth = math.exp(point[LOG_DEPTH])
+    volume = math.exp(point[LOG_MASS]) / contrast
+    half_thickness = depth / (1 + math.exp(-point[LOGIT_THICKNESS]))
+    half_side = math.sqrt(volume / (8 * half_thickness))
+    stretch = math.exp(math.hypot(point[STRETCH_COS], point[STRETCH_SIN]))
+    angle = math.atan2(point[STRETCH_SIN], point[STRETCH_COS]) / 2
+
+    centre = (point[EAST], point[NORTH], depth)
+    half_sides = (half_side * stretch, half_side / stretch, half_thickness)
+    cuboid_field(stations, centre, half_sides, angle, problem.gradient, out)
     out *= problem.strength * contrast
 
 
 @njit(nogil=True, cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
 def _rotated_residual(field: Array, problem: Problem, out: Array) -> None:
+    """Fill `out` with the components of what a field leaves of the readings."""
     rotation = problem.rotation
-    for j in range(len(out)):
+    for component in range(len(out)):
         total = 0.0
-        for i in range(len(field)):
-            total += rotation[j, i] * field[i]
-        out[j] = problem.data[j] - total
+        for station in range(len(field)):
+            total += rotation[component, station] * field[station]
+        out[component] = problem.data[component] - total
 
 
 @_compiled
-def marginal(u: Array, problem: Problem, residual: Array) -> tuple[float, float, float]:
-    """The log likelihood of a rotated residual, and the mean and variance of the offset
-    given it."""
-    white, soil = math.exp(2 * u[8]) + WHITE_FLOOR, math.exp(2 * u[9]) * problem.correlated
-    squares = across = log_determinant = 0.0
-    precision, product = problem.priors[9] ** -2, 1.0
-    for j in range(len(residual)):
-        weight = 1 / (white + soil * problem.soil[j])
-        squares += weight * residual[j] ** 2
-        across += weight * residual[j] * problem.ones[j]
-        precision += weight * problem.ones[j] ** 2
+def marginal(point: Array, problem: Problem, residual: Array) -> Marginal:
+    """Take the likelihood of a residual, with the offset integrated out.
+
+    The noise's covariance is σ² ((1 − ξ) I + ξ C), with C the soil's correlation. It is diagonal in
+    the rotated components, so each has a weight of one over its variance.
+
+    Parameters
+    ----------
+    point
+        A row of coordinates, of which only the two noises are used.
+    problem
+        The survey and its priors.
+    residual
+        The components of the readings, less those of any void's field.
+
+    Returns
+    -------
+    Marginal
+        The log likelihood, and the mean and variance of the offset.
+    """
+    white_variance = math.exp(2 * point[LOG_WHITE_NOISE]) + _WHITE_FLOOR
+    soil_variance = math.exp(2 * point[LOG_SOIL_NOISE]) if problem.correlated else 0.0
+    offset_spread = problem.priors.offset_spread
+
+    squares = 0.0
+    along_offset = 0.0
+    offset_precision = offset_spread**-2
+    log_determinant = 0.0
+    product = 1.0
+    for component in range(len(residual)):
+        weight = 1 / (white_variance + soil_variance * problem.soil[component])
+        squares += weight * residual[component] ** 2
+        along_offset += weight * residual[component] * problem.ones[component]
+        offset_precision += weight * problem.ones[component] ** 2
         product *= weight
-        if j % 8 == 7:
-            log_determinant, product = log_determinant - math.log(product), 1.0
-    log_determinant += math.log(precision * problem.priors[9] ** 2 / product)
-    return (
-        -0.5 * (squares - across**2 / precision + log_determinant),
-        across / precision,
-        1 / precision,
+        if (component + 1) % _WEIGHTS_TO_A_LOGARITHM == 0:
+            log_determinant -= math.log(product)
+            product = 1.0
+    log_determinant += math.log(offset_precision * offset_spread**2 / product)
+
+    misfit = squares - along_offset**2 / offset_precision
+    return Marginal(
+        log_likelihood=-0.5 * (misfit + log_determinant),
+        offset_mean=along_offset / offset_precision,
+        offset_variance=1 / offset_precision,
     )
 
 
-@_compiled
-def _likelihood(u: Array, problem: Problem, scratch: Array) -> tuple[float, float, float]:
-    anomaly(u, problem, problem.stations, scratch[0])
-    _rotated_residual(scratch[0], problem, scratch[1])
-    return marginal(u, problem, scratch[1])
+@_internal
+def _with_void(point: Array, problem: Problem, field: Array, residual: Array) -> Marginal:
+    """Take the `marginal` of a point with its void. The last two arrays are room to work in."""
+    anomaly(point, problem, problem.stations, field)
+    _rotated_residual(field, problem, residual)
+    return marginal(point, problem, residual)
 
 
 @_compiled
-def likelihoods(points: Array, problem: Problem, void: bool) -> Array:
-    """`marginal` for each row, with its void or with none."""
-    out, scratch = np.empty((len(points), 3)), np.empty((2, len(problem.data)))
-    for row in range(len(points)):
-        out[row] = (
-            _likelihood(points[row], problem, scratch)
-            if void
-            else marginal(points[row], problem, problem.data)
-        )
-    return out
+def likelihoods(points: Array, problem: Problem, void: bool) -> Marginals:
+    """Take the `marginal` of many points.
+
+    Parameters
+    ----------
+    points
+        Rows of coordinates.
+    problem
+        The survey and its priors.
+    void
+        Whether each point's void is there, or its noise alone must explain the readings.
+
+    Returns
+    -------
+    Marginals
+        With a value for each point.
+    """
+    count = len(points)
+    found = Marginals(np.empty(count), np.empty(count), np.empty(count))
+    field = np.empty(len(problem.data))
+    residual = np.empty(len(problem.data))
+    for row in range(count):
+        if void:
+            fit = _with_void(points[row], problem, field, residual)
+        else:
+            fit = marginal(points[row], problem, problem.data)
+        found.log_likelihood[row] = fit.log_likelihood
+        found.offset_mean[row] = fit.offset_mean
+        found.offset_variance[row] = fit.offset_variance
+    return found
 
 
 @_compiled
-def log_proposal(u: Array, mixture: Mixture) -> float:
+def log_proposal(point: Array, mixture: Mixture) -> float:
+    """Take the logarithm of a mixture's density.
+
+    Parameters
+    ----------
+    point
+        A row of coordinates.
+    mixture
+        Of Student distributions with `FREEDOM` degrees of freedom.
+
+    Returns
+    -------
+    float
+        Normalised, so that the evidence can be taken.
+    """
     total = -math.inf
-    for k in range(len(mixture.means)):
-        squared = 0.0
+    for component in range(len(mixture.means)):
+        squared_distance = 0.0
         for i in range(DIMENSIONS):
-            white = 0.0
+            whitened = 0.0
             for j in range(i + 1):
-                white += mixture.whiteners[k, i, j] * (u[j] - mixture.means[k, j])
-            squared += white * white
-        total = np.logaddexp(
-            total,
-            mixture.log_weights[k] - (FREEDOM + DIMENSIONS) / 2 * math.log1p(squared / FREEDOM),
-        )
+                from_mean = point[j] - mixture.means[component, j]
+                whitened += mixture.whiteners[component, i, j] * from_mean
+            squared_distance += whitened * whitened
+        fall = (FREEDOM + DIMENSIONS) / 2 * math.log1p(squared_distance / FREEDOM)
+        total = np.logaddexp(total, mixture.log_weights[component] - fall)
     return total
+
+
+@_internal
+def _copy(point: Array, into: Array) -> None:
+    """Copy a point. numba takes seconds to compile ``into[:] = point``."""
+    for i in range(DIMENSIONS):
+        into[i] = point[i]
 
 
 @_compiled
 def advance(
     start: Array, moves: Array, thresholds: Array, heat: float, problem: Problem, mixture: Mixture
-) -> tuple[Array, Array]:
-    """Walk each row of `start` through its own row of moves, on prior times likelihood ** heat.
+) -> Walk:
+    """Take Metropolis-Hastings steps on the prior times the likelihood to the power `heat`.
 
-    Even moves are fresh draws from the mixture, and odd ones are jumps. Returns every state
-    passed through, and the log importance weight of each fresh draw.
+    Parameters
+    ----------
+    start
+        A point for each walker.
+    moves
+        Indexed [walker, step, coordinate]. Those of even steps are fresh draws from `mixture`, and
+        those of odd steps are jumps, which are added to the walker's point.
+    thresholds
+        Logarithms of uniform deviates, indexed [walker, step]. A move is taken if it gains more.
+    heat
+        From 0 for the prior to 1 for the posterior.
+    problem
+        The survey and its priors.
+    mixture
+        What the fresh draws were drawn from.
+
+    Returns
+    -------
+    Walk
+        Every state passed through, and the importance weight of each fresh draw.
     """
-    states, weights = np.empty(moves.shape), np.full(thresholds.shape, -np.inf)
-    scratch, trial = np.empty((2, len(problem.data))), np.empty(DIMENSIONS)
-    for walker in range(len(start)):
-        here = start[walker].copy()
-        density = log_prior(here, problem) + heat * _likelihood(here, problem, scratch)[0]
-        for step in range(moves.shape[1]):
+    walkers, steps = thresholds.shape
+    walk = Walk(np.empty(moves.shape), np.full((walkers, (steps + 1) // 2), -np.inf))
+    field = np.empty(len(problem.data))
+    residual = np.empty(len(problem.data))
+    here = np.empty(DIMENSIONS)
+    trial = np.empty(DIMENSIONS)
+    for walker in range(walkers):
+        _copy(start[walker], here)
+        density = log_prior(here, problem)
+        density += heat * _with_void(here, problem, field, residual).log_likelihood
+        for step in range(steps):
             fresh = step % 2 == 0
             for i in range(DIMENSIONS):
                 trial[i] = moves[walker, step, i] + (0 if fresh else here[i])
             offered = log_prior(trial, problem)
             if offered > -math.inf:
-                offered += heat * _likelihood(trial, problem, scratch)[0]
+                offered += heat * _with_void(trial, problem, field, residual).log_likelihood
                 gain = offered - density
                 if fresh:
-                    proposal = log_proposal(trial, mixture)
-                    weights[walker, step] = offered - proposal
-                    gain += log_proposal(here, mixture) - proposal
+                    proposed = log_proposal(trial, mixture)
+                    walk.log_weights[walker, step // 2] = offered - proposed
+                    gain += log_proposal(here, mixture) - proposed
                 if gain > thresholds[walker, step]:
-                    here[:], density = trial, offered
-            states[walker, step] = here
-    return states, weights[:, ::2]
+                    _copy(trial, here)
+                    density = offered
+            _copy(here, walk.states[walker, step])
+    return walk

@@ -1,5 +1,6 @@
 """Running the void model, and what it gives."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,38 +14,72 @@ from gravstudio.core.notes import Note, warning
 from gravstudio.core.points import Survey
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.stations import Stations
+from gravstudio.core.voids.coordinates import DIMENSIONS
 from gravstudio.core.voids.diagnostics import effective_size, r_hat
 from gravstudio.core.voids.notes import VoidNote
 from gravstudio.core.voids.settings import VoidSettings
 from gravstudio.core.voids.stations import chosen_stations
 
-R_HAT_LIMIT, FEWEST_EFFECTIVE = 1.01, 400
-STRONG_EVIDENCE = 20.0  # a Bayes factor
-_PAIRS = (
-    10,
-    24,
-    64,
-)  # of steps to a draw, in the first run and in those after it if it mixed badly
+_log = logging.getLogger(__name__)
+
+R_HAT_LIMIT = 1.01
+"""Chains have converged only if the R-hat of every parameter is below this."""
+FEWEST_EFFECTIVE = 400
+"""Chains have converged only if every parameter has more effective samples than this."""
+STRONG_EVIDENCE = 20.0
+"""The Bayes factor above which the data are said to favour a void."""
+
+# Pairs of steps to a kept draw: in the first run, and in those after it if it mixed badly.
+_PAIRS_BY_RUN = (10, 24, 64)
+# A run has mixed well if it passes these, which leave a margin before `Posterior.converged` fails.
+_WELL_MIXED_R_HAT = 1.006
+_MOST_DRAWS_TO_AN_EFFECTIVE_ONE = 6
+# A shorter run is a quick look, and is never repeated.
+_FEWEST_DRAWS_TO_REPEAT = 1000
+# Shorter chains are neither shown nor kept.
+_FEWEST_DRAWS_TO_SHOW = 10
+# Joined to the seed, so that the offsets have a random stream of their own.
+_OFFSET_STREAM = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Samples of one cuboid, the offset and the noise."""
+    """Samples of one cuboid, the offset and the noise.
+
+    Attributes
+    ----------
+    samples
+        By parameter, each indexed [chain, draw]:
+
+        - "easting", "northing", "depth": of the void's centre, in m.
+        - "length", "width", "thickness": its sides in m, and "volume" in m³.
+        - "rotation": of its length, in degrees anticlockwise from east.
+        - "contrast": its density less the soil's, in kg/m³.
+        - "offset", "noise": the background and the total noise's standard deviation, in m/s² for
+          gz and 1/s² for tzz.
+        - "soil_fraction": the soil's share ξ of the noise's variance, unless that was held at 0.
+    coordinates
+        The same samples as the sampler holds them, indexed [chain, draw, coordinate].
+    stations
+        The readings that were fitted.
+    settings
+        With the priors as they were applied.
+    log_bayes_factor
+        The natural logarithm of the evidence for a void over that for noise alone.
+    finished
+        False while the chains are growing, and if they were stopped.
+    """
 
     samples: Mapping[str, Array]
-    """By parameter, indexed [chain, draw]; in SI, and degrees anticlockwise from east."""
     coordinates: Array
-    """The same samples as the sampler holds them."""
     stations: Stations
     settings: VoidSettings
-    """With the priors as they were applied."""
     log_bayes_factor: float
-    """Of a void against noise alone."""
     finished: bool
 
     @cached_property
     def summary(self) -> dict[str, dict[str, float]]:
-        """For each parameter: mean, q05, q95, rhat and ess."""
+        """For each parameter: "mean", the quantiles "q05" and "q95", "rhat" and "ess"."""
         return {
             name: {
                 "mean": float(draws.mean()),
@@ -58,14 +93,17 @@ class Posterior:
 
     @property
     def worst_r_hat(self) -> float:
+        """The greatest R-hat of any parameter. It nears 1 as the chains come to agree."""
         return max(each["rhat"] for each in self.summary.values())
 
     @property
     def least_effective(self) -> float:
+        """The smallest effective sample size of any parameter."""
         return min(each["ess"] for each in self.summary.values())
 
     @property
     def converged(self) -> bool:
+        """Whether the chains agree, and hold enough independent samples to be trusted."""
         return self.worst_r_hat < R_HAT_LIMIT and self.least_effective > FEWEST_EFFECTIVE
 
     @property
@@ -75,25 +113,21 @@ class Posterior:
 
     @property
     def warnings(self) -> list[Note]:
+        """Why the estimates may mislead. Their kinds are those of `VoidNote`."""
         found = []
         if not self.evidence:
-            found.append(
-                warning(
-                    VoidNote.NO_EVIDENCE,
-                    "The data show no evidence of a void: noise explains them about as well. "
-                    "The estimates only say where one could still hide.",
-                )
+            text = (
+                "The data show no evidence of a void: noise explains them about as well. "
+                "The estimates only say where one could still hide."
             )
+            found.append(warning(VoidNote.NO_EVIDENCE, text))
         if not self.converged:
-            found.append(
-                warning(
-                    VoidNote.NOT_CONVERGED,
-                    f"The chains have not converged (R-hat {self.worst_r_hat:.3f}, "
-                    f"{self.least_effective:.0f} "
-                    "effective samples), so do not trust these estimates. Run with more draws.",
-                    settings=["draws"],
-                )
+            text = (
+                f"The chains have not converged (R-hat {self.worst_r_hat:.3f}, "
+                f"{self.least_effective:.0f} effective samples), so do not trust these estimates. "
+                "Run with more draws."
             )
+            found.append(warning(VoidNote.NOT_CONVERGED, text, settings=["draws"]))
         return found
 
 
@@ -105,54 +139,129 @@ def sample_voids(
     progress: Progress = silent,
     on_update: Callable[[Posterior], None] | None = None,
 ) -> Posterior:
-    """Sample the posterior of one rotated cuboid under a grid or stations of gz or tzz.
+    """Sample the posterior of one rotated cuboid under a survey.
 
-    `on_update` gets the samples as they grow. If cancelled, it returns those that it has.
+    The readings are taken to be the cuboid's field, an offset, and noise with the covariance
+    σ² ((1 − ξ) I + ξ C), where C is the correlation that random soil gives. A run that mixes badly
+    is replaced by a longer one. The same seed gives the same samples.
+
+    Parameters
+    ----------
+    data
+        A grid or stations, with gz in m/s² or tzz in 1/s². At most 400 readings are used, spread
+        evenly over the settings' region. Stated errors set how the readings weigh against each
+        other; the size of the noise is sampled.
+    settings
+        The priors, the soil's noise, and the numbers of chains and draws.
+    progress
+        Told the fraction done. If it raises `Cancelled`, the samples so far are returned.
+    on_update
+        Given the samples as they grow.
+
+    Returns
+    -------
+    Posterior
+        The samples, with their diagnostics and the evidence that there is a void at all.
+
+    Raises
+    ------
+    DataError
+        If the data are a profile, hold neither field, have too few readings in the region, or are
+        all alike.
+    Cancelled
+        If stopped before there are samples to return.
+
+    References
+    ----------
+    Brown et al. (2016), Bayesian signal processing techniques for the detection of highly
+    localised gravity anomalies using quantum interferometry technology.
+
+    Examples
+    --------
+    A cellar under 64 readings with 1 µGal of noise. The first run ever also compiles the sampler.
+
+    >>> import gravstudio as gs
+    >>> cellar = gs.Prism(easting=2, length=5, width=3, top=1, bottom=3, density=-1800)
+    >>> scene = gs.Scene(bodies=[cellar], width=14, length=14, spacing=2, noise=1e-8)
+    >>> survey = gs.simulate(scene).observed
+    >>> posterior = gs.sample_voids(survey, gs.VoidSettings(chains=2, draws=100))
+    >>> posterior.evidence
+    True
+    >>> round(posterior.summary["easting"]["mean"])
+    2
     """
-    from gravstudio.core.voids import kernel
-    from gravstudio.core.voids.model import VoidModel
-    from gravstudio.core.voids.sampler import Sampler
-
-    settings = settings or VoidSettings()
-    model = VoidModel(chosen_stations(data, settings)[0], settings)
-    sampler, without = Sampler(model, part(progress, 0, 0.5)), model.log_evidence_without_void()
-    deviates = np.random.default_rng([settings.seed, 5]).standard_normal(
-        (settings.chains, settings.draws)
-    )
-
-    def posterior(u: Array, finished: bool) -> Posterior:
-        offset = kernel.likelihoods(u.reshape(-1, u.shape[-1]), model.problem, True).reshape(
-            *u.shape[:2], 3
-        )
-        offsets = offset[..., 1] + np.sqrt(offset[..., 2]) * deviates[:, : u.shape[1]]
-        return Posterior(
-            model.parameters(u, offsets),
-            u.copy(),
-            model.stations,
-            model.settings,
-            sampler.log_evidence() - without,
-            finished,
-        )
-
-    so_far = None
+    run = _Run(data, settings or VoidSettings(), progress)
     try:
-        for turn, pairs in enumerate(_PAIRS):
-            for so_far in sampler.rounds(pairs):
-                if on_update and so_far.shape[1] >= 10:
-                    on_update(posterior(so_far, False))
-                progress(1 - 0.5 ** (turn + 1 + so_far.shape[1] / settings.draws))
-            assert so_far is not None
-            result = posterior(so_far, True)
-            # A longer run replaces a poor one whole, so that no kept draw has steered the proposal.
-            if (
-                pairs == _PAIRS[-1]
-                or (result.worst_r_hat < 1.006 and result.least_effective > so_far[..., 0].size / 6)
-                or settings.draws < 1000
-            ):
-                break
-            sampler.learn(so_far.reshape(-1, so_far.shape[-1]))
+        return run.until_well_mixed(on_update)
     except Cancelled:
-        if so_far is None or so_far.shape[1] < 10:
+        if not run.has_samples:
             raise
-        return posterior(so_far, False)
-    return result
+        return run.posterior(finished=False)
+
+
+class _Run:
+    """The chains of one call of `sample_voids`, which can give a posterior at any length."""
+
+    def __init__(self, data: Survey, settings: VoidSettings, progress: Progress) -> None:
+        # These import numba, which is slow to load.
+        from gravstudio.core.voids.model import VoidModel
+        from gravstudio.core.voids.sampler import Sampler
+
+        self._settings = settings
+        self._progress = progress
+        self._model = VoidModel(chosen_stations(data, settings).stations, settings)
+        self._sampler = Sampler(self._model, part(progress, 0, 0.5))
+        self._log_evidence_without_void = self._model.log_evidence_without_void()
+        random = np.random.default_rng([settings.seed, _OFFSET_STREAM])
+        self._offset_deviates = random.standard_normal((settings.chains, settings.draws))
+        self._points = np.empty((settings.chains, 0, DIMENSIONS))
+
+    @property
+    def _draws_so_far(self) -> int:
+        return self._points.shape[1]
+
+    @property
+    def has_samples(self) -> bool:
+        """Whether the chains are long enough to be shown."""
+        return self._draws_so_far >= _FEWEST_DRAWS_TO_SHOW
+
+    def until_well_mixed(self, on_update: Callable[[Posterior], None] | None) -> Posterior:
+        """Run the chains, and again with more steps to a draw for as long as they mix badly."""
+        for run, pairs in enumerate(_PAIRS_BY_RUN):
+            if run > 0:
+                # A longer run replaces a poor one whole, so no kept draw has steered the proposal.
+                _log.debug("The chains mixed badly; running again with %d steps a draw", 2 * pairs)
+                self._sampler.learn(self._points.reshape(-1, DIMENSIONS))
+            for points in self._sampler.rounds(pairs):
+                self._points = points
+                if on_update and self.has_samples:
+                    on_update(self.posterior(finished=False))
+                # It is not known how many runs there will be, so each does half of what is left.
+                runs_done = run + self._draws_so_far / self._settings.draws
+                self._progress(1 - 0.5 ** (1 + runs_done))
+            result = self.posterior(finished=True)
+            if self._settings.draws < _FEWEST_DRAWS_TO_REPEAT or _mixed_well(result):
+                break
+        return result
+
+    def posterior(self, *, finished: bool) -> Posterior:
+        """Describe the draws so far, each with an offset from its own normal posterior."""
+        deviates = self._offset_deviates[:, : self._draws_so_far]
+        offsets = self._model.offsets(self._points, deviates)
+        return Posterior(
+            samples=self._model.parameters(self._points, offsets),
+            coordinates=self._points.copy(),
+            stations=self._model.stations,
+            settings=self._model.settings,
+            log_bayes_factor=self._sampler.log_evidence() - self._log_evidence_without_void,
+            finished=finished,
+        )
+
+
+def _mixed_well(posterior: Posterior) -> bool:
+    """Tell whether a finished run is good enough not to be repeated."""
+    kept = posterior.settings.chains * posterior.settings.draws
+    return (
+        posterior.worst_r_hat < _WELL_MIXED_R_HAT
+        and posterior.least_effective > kept / _MOST_DRAWS_TO_AN_EFFECTIVE_ONE
+    )

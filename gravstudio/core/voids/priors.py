@@ -2,28 +2,56 @@
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError
 from gravstudio.core.stations import Stations
 from gravstudio.core.voids.settings import VoidSettings
 
+# On the paper's survey these give about the paper's priors.
+_LENGTHS_IN_A_SURVEY = 20  # its longer side, over the medians of d and ν
+_NOISES_IN_A_SPREAD = 5  # the readings' standard deviation, over the median of σ
+_SPREADS_IN_AN_OFFSET = 2  # the standard deviation of η, over that of the readings
+# Readings whose spread is less than this share of their size differ only by rounding.
+_ROUNDING = 1e-12
+
 
 def with_priors(stations: Stations, settings: VoidSettings) -> VoidSettings:
-    """Fill in the priors that were left open. On the paper's survey they are about the paper's."""
-    values = stations[stations.main_field]
-    size, spread = max(np.ptp(stations.easting), np.ptp(stations.northing)), float(values.std())
-    if not size or spread <= 1e-12 * np.abs(values).max():
-        raise GravstudioError(
+    """Fill in the priors that were left open, from the survey's size and its readings' spread.
+
+    Parameters
+    ----------
+    stations
+        The readings to be fitted, with none missing.
+    settings
+        Its priors that are not None are kept.
+
+    Returns
+    -------
+    VoidSettings
+        With `distance`, `size`, `noise`, `offset` and `offset_spread` all given.
+
+    Raises
+    ------
+    DataError
+        If the readings are all alike, or all at one place.
+    """
+    readings = stations[stations.main_field]
+    longer_side = max(np.ptp(stations.easting), np.ptp(stations.northing))
+    spread = float(readings.std())
+    if not longer_side or spread <= _ROUNDING * np.abs(readings).max():
+        raise DataError(
             "The readings are all alike, or all at one place: there is no evidence of a void."
         )
     usual = {
-        "distance": size / 20,
-        "size": size / 20,
-        "noise": spread / 5,
-        "offset_spread": 2 * spread,
+        "distance": _two_figures(longer_side / _LENGTHS_IN_A_SURVEY),
+        "size": _two_figures(longer_side / _LENGTHS_IN_A_SURVEY),
+        "noise": _two_figures(spread / _NOISES_IN_A_SPREAD),
+        "offset": float(np.median(readings)),
+        "offset_spread": _two_figures(_SPREADS_IN_AN_OFFSET * spread),
     }
-    usual = {name: float(f"{value:.2g}") for name, value in usual.items()} | {
-        "offset": float(np.median(values))
-    }
-    return settings.replace(
-        **{name: value for name, value in usual.items() if getattr(settings, name) is None}
-    )
+    left_open = {name: value for name, value in usual.items() if getattr(settings, name) is None}
+    return settings.replace(**left_open)
+
+
+def _two_figures(value: float) -> float:
+    """Round a prior to two significant figures, as a person would type it."""
+    return float(f"{value:.2g}")

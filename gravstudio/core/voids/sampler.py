@@ -5,195 +5,206 @@ fitted to what they found then proposes every other step, which crosses the curv
 thickness and volume in one move; the steps between are differences of past states.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import logging
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, softmax
+from scipy.special import logsumexp, softmax
 
 from gravstudio.core.fields import Array
 from gravstudio.core.machine import for_each
-from gravstudio.core.progress import Progress, part, silent
+from gravstudio.core.progress import Progress, part
 from gravstudio.core.voids import kernel
-from gravstudio.core.voids.kernel import DIMENSIONS, FREEDOM
+from gravstudio.core.voids.coordinates import DIMENSIONS
 from gravstudio.core.voids.model import VoidModel
+from gravstudio.core.voids.proposal import Proposal
 
+_log = logging.getLogger(__name__)
+_Result = TypeVar("_Result")
+
+# Annealing. Each chain's population is first picked from many more draws of the prior.
 _PARTICLES = 400
-_ROUNDS = 10
+_PRIOR_DRAWS = 20 * _PARTICLES
+_MOST_STAGES = 200
+# A stage adds as much heat as leaves this many effective particles, found by shrinking its step.
+_FEWEST_EFFECTIVE_PARTICLES = 0.5 * _PARTICLES
+_STEP_SHRINKAGE = 0.8
+_FULL_HEAT = 1 - 1e-12
+_ANNEALING_COMPONENTS = 3
+_ANNEALING_PAIRS = 4
+# Stands for a log likelihood that is −∞ or not a number, so that weights stay defined.
+_HOPELESS = -1e300
 
+# Learning the proposal: first from the annealed populations, then from their further walks.
+_FIRST_COMPONENTS = 8
+_COMPONENTS = 16
+_LEARNING_TURNS = 2
+_LEARNING_PAIRS = 16
+_STEPS_TO_A_LEARNT_STATE = 8
+_MOST_LEARNT_STATES = 12_000
 
-@dataclass(frozen=True)
-class Proposal:
-    """A mixture of Student distributions fitted to some states, and those states."""
+# Chains grow in rounds, between which they can be shown or stopped.
+_FEWEST_ROUNDS = 10
+_PAIRS_TO_A_ROUND = 10_000
 
-    weights: Array
-    means: Array
-    factors: Array
-    archive: Array
-
-    @classmethod
-    def fitted(cls, states: Array, components: int, random: np.random.Generator) -> "Proposal":
-        """By expectation-maximisation. The last component is a broad one, to reach strays."""
-        centre = states.mean(axis=0)
-        whole = np.linalg.cholesky(
-            np.cov(states.T) + 1e-14 * np.eye(DIMENSIONS) + 1e-9 * np.diag(states.var(axis=0))
-        )
-        white = np.linalg.solve(whole, (states - centre).T).T
-        seeds = white[random.choice(len(white), components, replace=False)]
-        shares = softmax(white @ seeds.T - (seeds**2).sum(axis=1) / 2, axis=1)
-        # Quadratic features turn both of its steps into one matrix product each.
-        extended = np.column_stack([white, np.ones(len(white))])
-        features = (extended[:, :, None] * extended[:, None]).reshape(len(white), -1)
-        for _ in range(1 if components == 1 else 15):
-            moments = (shares.T @ features).reshape(components, DIMENSIONS + 1, DIMENSIONS + 1)
-            counts = moments[:, -1, -1] + 1e-9
-            means = moments[:, -1, :-1] / counts[:, None]
-            scatter = (
-                moments[:, :-1, :-1] - counts[:, None, None] * means[:, :, None] * means[:, None]
-            )
-            covariances = (scatter + 0.5 * np.eye(DIMENSIONS)) / (counts + 5)[:, None, None]
-            factors = np.linalg.cholesky(covariances)
-            maps = np.linalg.solve(
-                factors,
-                np.concatenate(
-                    [np.broadcast_to(np.eye(DIMENSIONS), factors.shape), -means[..., None]], axis=2
-                ),
-            )
-            squared = features @ (maps.transpose(0, 2, 1) @ maps).reshape(components, -1).T
-            shares = softmax(
-                np.log(counts)
-                - np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
-                - squared / 2,
-                axis=1,
-            )
-        weights = np.append(0.95 * (counts + 10) / (counts + 10).sum(), 0.05)
-        means = np.vstack([means, np.zeros(DIMENSIONS)])
-        factors = np.concatenate([0.95 * factors, 1.3 * np.eye(DIMENSIONS)[None]])
-        return cls(weights, centre + means @ whole.T, whole @ factors, states)
-
-    def mixture(self) -> kernel.Mixture:
-        constant = (
-            gammaln((FREEDOM + DIMENSIONS) / 2)
-            - gammaln(FREEDOM / 2)
-            - DIMENSIONS / 2 * np.log(FREEDOM * np.pi)
-        )
-        volumes = np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
-        return kernel.Mixture(
-            np.log(self.weights) + constant - volumes, self.means, np.linalg.inv(self.factors)
-        )
-
-    def walk(
-        self, model: VoidModel, start: Array, pairs: int, heat: float, random: np.random.Generator
-    ) -> tuple[Array, Array]:
-        """Take each row of `start` through so many pairs of a fresh draw and a jump."""
-        count = len(start) * pairs
-        chosen = random.choice(len(self.weights), count, p=self.weights)
-        deviates = random.standard_normal((count, DIMENSIONS)) * np.sqrt(
-            FREEDOM / random.chisquare(FREEDOM, (count, 1))
-        )
-        moves = np.empty((count, 2, DIMENSIONS))
-        for index, (mean, factor) in enumerate(zip(self.means, self.factors, strict=True)):
-            moves[chosen == index, 0] = mean + deviates[chosen == index] @ factor.T
-        first, second = self.archive[random.integers(len(self.archive), size=(2, count))]
-        moves[:, 1] = (first - second) * np.exp(
-            random.uniform(np.log(0.06), np.log(0.7), (count, 1))
-        )
-        thresholds = -random.standard_exponential((len(start), 2 * pairs))
-        return kernel.advance(
-            start,
-            moves.reshape(len(start), -1, DIMENSIONS),
-            thresholds,
-            heat,
-            model.problem,
-            self.mixture(),
-        )
-
-
-def _anneal(model: VoidModel, random: np.random.Generator, progress: Progress) -> Array:
-    """A population carried from the prior to the posterior by sequential Monte Carlo."""
-    states, heat = model.from_prior(20 * _PARTICLES, random), 0.0
-    for stage in range(200):
-        progress(1 - 0.93**stage)
-        values = np.nan_to_num(
-            kernel.likelihoods(states, model.problem, True)[:, 0], nan=-1e300, neginf=-1e300
-        )
-        step = 1 - heat
-        while 1 / ((weights := softmax(step * values)) ** 2).sum() < 0.5 * _PARTICLES:
-            step *= 0.8
-        heat += step
-        states = states[
-            np.searchsorted(
-                np.cumsum(weights)[:-1], (np.arange(_PARTICLES) + random.random()) / _PARTICLES
-            )
-        ]
-        states = np.ascontiguousarray(
-            Proposal.fitted(states, 3, random).walk(model, states, 4, heat, random)[0][:, -1]
-        )
-        if heat > 1 - 1e-12:
-            break
-    return states
+# Progress. The number of stages is not known ahead, so each leaves this share of what was left.
+_LEFT_AFTER_A_STAGE = 0.93
+_ANNEALING_SHARE = 0.7
 
 
 class Sampler:
-    """Every chain has its own random stream, so the draws do not depend on the threads' timing."""
+    """Chains on the posterior of a void model. Making one anneals them and learns their proposal.
+
+    Every chain has its own random stream, so the draws do not depend on the threads' timing.
+
+    Parameters
+    ----------
+    model
+        Its settings give the seed and the numbers of chains and draws.
+    progress
+        Told how far the annealing and the learning have got.
+    """
 
     def __init__(self, model: VoidModel, progress: Progress) -> None:
-        self.model, settings = model, model.settings
-        *self._streams, self._random = np.random.default_rng(settings.seed).spawn(
-            settings.chains + 1
-        )
-        self._chains = range(settings.chains)
+        self.model = model
+        settings = model.settings
+        streams = np.random.default_rng(settings.seed).spawn(settings.chains + 1)
+        self._streams = streams[:-1]
+        self._random = streams[-1]
         self._log_weights: list[Array] = []
-        populations: dict[int, Array] = {}
-        stage = part(progress, 0, 0.7)
-        for_each(
-            lambda chain: populations.update({chain: _anneal(model, self._streams[chain], stage)}),
-            self._chains,
+
+        annealing = part(progress, 0, _ANNEALING_SHARE)
+        self._populations = self._for_each_chain(
+            lambda chain: _anneal(model, self._streams[chain], annealing)
         )
-        self._walkers = [populations[chain] for chain in self._chains]
-        self._proposal = Proposal.fitted(np.concatenate(self._walkers), 8, self._random)
-        for turn in range(2):
-            progress(0.7 + 0.15 * turn)
+        annealed = np.concatenate(self._populations)
+        self._proposal = Proposal.fitted(annealed, _FIRST_COMPONENTS, self._random)
+
+        learning = part(progress, _ANNEALING_SHARE, 1)
+        for turn in range(_LEARNING_TURNS):
+            learning(turn / _LEARNING_TURNS)
             self.learn()
 
-    def _walk(self, starts: list[Array], pairs: int) -> list[tuple[Array, Array]]:
-        walked: dict[int, tuple[Array, Array]] = {}
-
-        def walk(chain: int) -> None:
-            walked[chain] = self._proposal.walk(
-                self.model, starts[chain], pairs, 1.0, self._streams[chain]
-            )
-
-        for_each(walk, self._chains, silent)
-        return [walked[chain] for chain in self._chains]
-
     def learn(self, more: Array | None = None) -> None:
-        """Move the populations on, and fit the proposal to them and to any further states."""
-        paths = [states for states, _ in self._walk(self._walkers, 16)]
-        self._walkers = [np.ascontiguousarray(path[:, -1]) for path in paths]
-        states = np.concatenate(
-            [path[:, 7::8].reshape(-1, DIMENSIONS) for path in paths]
-            + ([] if more is None else [more])
-        )
-        self._proposal = Proposal.fitted(
-            self._random.permutation(states)[:12_000], 16, self._random
-        )
+        """Move the populations on, and fit the proposal to where they went.
+
+        Parameters
+        ----------
+        more
+            Further states to fit it to, as rows of coordinates.
+        """
+        walks = self._walk(self._populations, _LEARNING_PAIRS)
+        self._populations = [_last_states(walk) for walk in walks]
+        states = [_every(_STEPS_TO_A_LEARNT_STATE, walk).reshape(-1, DIMENSIONS) for walk in walks]
+        if more is not None:
+            states.append(more)
+        shuffled = self._random.permutation(np.concatenate(states))
+        self._proposal = Proposal.fitted(shuffled[:_MOST_LEARNT_STATES], _COMPONENTS, self._random)
 
     def rounds(self, pairs: int) -> Iterator[Array]:
-        """Fresh chains, as they grow, indexed [chain, draw, coordinate]; `pairs` of steps to a
-        draw.
+        """Run fresh chains, each from one walker of its population.
+
+        Parameters
+        ----------
+        pairs
+            How many pairs of steps lie between one kept draw and the next.
+
+        Yields
+        ------
+        Array
+            The draws so far, indexed [chain, draw, coordinate].
         """
-        starts = [walkers[:1] for walkers in self._walkers]
-        draws, self._log_weights = self.model.settings.draws, []
+        draws = self.model.settings.draws
+        starts = [population[:1] for population in self._populations]
         kept = np.empty((len(starts), draws, DIMENSIONS))
-        for share in np.array_split(np.arange(draws), max(_ROUNDS, draws * pairs // 10_000)):
-            walked = self._walk(starts, len(share) * pairs)
-            kept[:, share] = [states[0, 2 * pairs - 1 :: 2 * pairs] for states, _ in walked]
-            self._log_weights += [weights.ravel() for _, weights in walked]
-            starts = [states[:, -1].copy() for states, _ in walked]
-            yield kept[:, : share[-1] + 1]
+        self._log_weights = []
+        round_count = max(_FEWEST_ROUNDS, draws * pairs // _PAIRS_TO_A_ROUND)
+        for new in np.array_split(np.arange(draws), round_count):
+            walks = self._walk(starts, len(new) * pairs)
+            kept[:, new] = np.concatenate([_every(2 * pairs, walk) for walk in walks])
+            self._log_weights += [walk.log_weights.ravel() for walk in walks]
+            starts = [_last_states(walk) for walk in walks]
+            yield kept[:, : new[-1] + 1]
 
     def log_evidence(self) -> float:
-        """The fresh draws are an importance sample, so this costs nothing more."""
-        weights = np.nan_to_num(np.concatenate(self._log_weights), nan=-np.inf, neginf=-np.inf)
-        return float(logsumexp(weights) - np.log(len(weights)))
+        """Estimate the evidence for a void from the latest `rounds`.
+
+        Their fresh draws are an importance sample, so this costs nothing more.
+
+        Returns
+        -------
+        float
+            Its logarithm, up to the constant that `kernel.marginal` leaves out.
+        """
+        log_weights = np.nan_to_num(np.concatenate(self._log_weights), nan=-np.inf, neginf=-np.inf)
+        return float(logsumexp(log_weights) - np.log(len(log_weights)))
+
+    def _walk(self, starts: list[Array], pairs: int) -> list[kernel.Walk]:
+        """Walk each chain's own starting points on the posterior."""
+
+        def walk(chain: int) -> kernel.Walk:
+            return self._proposal.walk(
+                self.model.problem, starts[chain], pairs, heat=1.0, random=self._streams[chain]
+            )
+
+        return self._for_each_chain(walk)
+
+    def _for_each_chain(self, work: Callable[[int], _Result]) -> list[_Result]:
+        """Work on all chains at once, and list the results in the chains' order."""
+        chains = range(len(self._streams))
+        results: dict[int, _Result] = {}
+
+        def keep(chain: int) -> None:
+            results[chain] = work(chain)
+
+        for_each(keep, chains)
+        return [results[chain] for chain in chains]
+
+
+def _last_states(walk: kernel.Walk) -> Array:
+    """Copy out where each walker ended."""
+    return walk.states[:, -1].copy()
+
+
+def _every(steps: int, walk: kernel.Walk) -> Array:
+    """Keep the state that ends each run of so many steps, indexed [walker, run, coordinate]."""
+    return walk.states[:, steps - 1 :: steps]
+
+
+def _anneal(model: VoidModel, random: np.random.Generator, progress: Progress) -> Array:
+    """Carry a population from the prior to the posterior, by sequential Monte Carlo."""
+    states = model.from_prior(_PRIOR_DRAWS, random)
+    heat = 0.0
+    for stage in range(_MOST_STAGES):
+        progress(1 - _LEFT_AFTER_A_STAGE**stage)
+        fits = kernel.likelihoods(states, model.problem, void=True)
+        log_likelihoods = np.nan_to_num(fits.log_likelihood, nan=_HOPELESS, neginf=_HOPELESS)
+        step = _heat_step(log_likelihoods, 1 - heat)
+        heat += step
+        states = _resampled(states, softmax(step * log_likelihoods), random)
+        proposal = Proposal.fitted(states, _ANNEALING_COMPONENTS, random)
+        states = _last_states(proposal.walk(model.problem, states, _ANNEALING_PAIRS, heat, random))
+        if heat > _FULL_HEAT:
+            break
+    _log.debug("Annealed a population to a heat of %.3g in %d stages", heat, stage + 1)
+    return states
+
+
+def _heat_step(log_likelihoods: Array, greatest: float) -> float:
+    """Find how much heat can be added before too few particles carry all the weight."""
+    step = greatest
+    while _effective_count(softmax(step * log_likelihoods)) < _FEWEST_EFFECTIVE_PARTICLES:
+        step *= _STEP_SHRINKAGE
+    return step
+
+
+def _effective_count(weights: Array) -> float:
+    """Count how many particles of equal weight these are worth."""
+    return 1 / (weights**2).sum()
+
+
+def _resampled(states: Array, weights: Array, random: np.random.Generator) -> Array:
+    """Pick a population of equal weights, at even steps through the cumulative weight."""
+    marks = (np.arange(_PARTICLES) + random.random()) / _PARTICLES
+    return states[np.searchsorted(np.cumsum(weights)[:-1], marks)]

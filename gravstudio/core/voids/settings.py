@@ -3,17 +3,32 @@
 from typing import Annotated, Literal
 
 from gravstudio.core.clutter.model import ClutterModel
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.points import Vertical
 from gravstudio.core.settings import DATA_UNIT, About, Seed, Settings
 
 MOST_STATIONS = 400
-_SPREAD = (0.01, 5)
-_LENGTH = (1e-4, 1e7)
+"""More are thinned, since a likelihood costs the square of their number."""
+
+_SPREAD_LIMITS = (0.01, 5)
+_LENGTH_LIMITS = (1e-4, 1e7)
 
 
 class VoidSettings(Settings):
-    """Brown's model and its sampler. Priors left as None are the paper's, scaled to the survey."""
+    """Brown's model and its sampler. Priors left as None are the paper's, scaled to the survey.
+
+    Other Parameters
+    ----------------
+    clutter : ClutterModel or None, default None
+        The soil's correlation; delta-correlated if None. Its amplitude is not used.
+    region : tuple of float or None, default None
+        West, east, south and north limits of the stations to use, in m. None means all of a small
+        survey, and of a large one the ground round the anomaly most like a void's.
+
+    References
+    ----------
+    Brown et al. (2016), equations 2 and 3.
+    """
 
     field: Vertical = None
     soil: Annotated[
@@ -25,34 +40,32 @@ class VoidSettings(Settings):
         ),
     ] = "correlated"
     clutter: ClutterModel | None = None
-    """The soil's correlation; delta-correlated if None. Its amplitude is not used."""
     region: tuple[float, float, float, float] | None = None
-    """West, east, south and north limits of the stations to use."""
     distance: Annotated[
         float | None,
         About(
             "Distance d",
             "Prior median, from the stations' centre to the void's.",
             unit="m",
-            limits=_LENGTH,
+            limits=_LENGTH_LIMITS,
         ),
     ] = None
     distance_spread: Annotated[
-        float, About("Spread of d", "Standard deviation of ln d.", limits=_SPREAD)
+        float, About("Spread of d", "Standard deviation of ln d.", limits=_SPREAD_LIMITS)
     ] = 1.0
     size: Annotated[
         float | None,
-        About("Size ν", "Prior median of the volume over d².", unit="m", limits=_LENGTH),
+        About("Size ν", "Prior median of the volume over d².", unit="m", limits=_LENGTH_LIMITS),
     ] = None
     size_spread: Annotated[
-        float, About("Spread of ν", "Standard deviation of ln ν.", limits=_SPREAD)
+        float, About("Spread of ν", "Standard deviation of ln ν.", limits=_SPREAD_LIMITS)
     ] = 1.0
     elongation: Annotated[
         float,
         About("Elongation γ", "Prior median; length over width is (1 + γ)².", limits=(0.01, 100)),
     ] = 1.0
     elongation_spread: Annotated[
-        float, About("Spread of γ", "Standard deviation of ln γ.", limits=_SPREAD)
+        float, About("Spread of γ", "Standard deviation of ln γ.", limits=_SPREAD_LIMITS)
     ] = 1.0
     contrast: Annotated[
         float,
@@ -77,7 +90,7 @@ class VoidSettings(Settings):
         ),
     ] = None
     noise_spread: Annotated[
-        float, About("Spread of σ", "Standard deviation of ln σ.", limits=_SPREAD)
+        float, About("Spread of σ", "Standard deviation of ln σ.", limits=_SPREAD_LIMITS)
     ] = 1.0
     offset: Annotated[
         float | None,
@@ -94,7 +107,9 @@ class VoidSettings(Settings):
     seed: Seed = 0
 
     def check(self) -> None:
+        """Refuse a prior that leaves the contrast's sign in doubt."""
         if abs(self.contrast) < 2 * self.contrast_spread:
-            raise GravstudioError(
-                "The contrast must be at least twice its spread, so that its sign is known."
+            raise SettingError(
+                "The contrast must be at least twice its spread, so that its sign is known.",
+                settings=["contrast", "contrast_spread"],
             )

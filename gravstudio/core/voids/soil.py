@@ -8,41 +8,94 @@ from gravstudio.core.clutter.spectra import long_wave_power
 from gravstudio.core.clutter.statistics import autocorrelation
 from gravstudio.core.fields import Array
 
+# Random soil has no finite field at its own surface. So if any sensor lies on it, all are lifted
+# to at least this share of the stations' spacing.
+_LEAST_HEIGHT_IN_SPACINGS = 1 / 8
+# A spectrum that goes as this power of the wavenumber at long waves, or less, has no variance.
+_DIVERGENT_POWER = -2
+# Waves much longer than the survey are an offset to it, and the model has its own.
+_LONGEST_WAVE_IN_SURVEYS = 8
+# The covariance is smooth in the sum of two heights, so it is interpolated among this many.
+_HEIGHT_NODES = 7
+
 
 def soil_covariance(
     points: Array, heights: Array, field: str, model: ClutterModel | None, among: int | None = None
 ) -> Array:
-    """Up to a factor. Sensors on the ground are taken to be a little above the random soil.
+    """Compute the covariance that random soil gives to readings, up to a factor.
 
-    The survey's own scales are those of the first `among` points.
+    Parameters
+    ----------
+    points
+        Rows of easting and northing, in m.
+    heights
+        Above the ground, in m. Sensors on bare random soil are taken to be a little above it.
+    field
+        "gz" or "tzz".
+    model
+        The soil's spectrum. None means a delta-correlated half-space.
+    among
+        How many of the points, from the first, are the survey whose spacing and size set the
+        scales. None means all.
+
+    Returns
+    -------
+    Array
+        Indexed [point, point].
+
+    References
+    ----------
+    Ridley (2019), equations 10 and 11; Brown et al. (2016), section 5.
     """
-    apart = distances_between(points)
-    own = apart[:among, :among]
-    spacing = np.median(np.where(own > 0, own, own.max() or 1).min(axis=1))
-    heights = np.maximum(
-        heights, 0 if model and model.cover else spacing / 8 * (heights.min() == 0)
-    )
-    total = heights[:, None] + heights
-    if model is None:  # Ridley's equations 10 and 11
-        squared = total**2 + apart**2
-        return squared**-0.5 if field == "gz" else (2 * total**2 - apart**2) / squared**2.5
-    if long_wave_power(model, field) <= -2 or (model.outer_scale or 0) > 8 * own.max():
-        # Waves much longer than the survey are an offset to it, and the model has its own.
-        model = model.replace(outer_scale=8 * own.max())
+    distances = distances_between(points)
+    in_survey = distances[:among, :among]
+    covered = model is not None and model.cover > 0
+    if heights.min() == 0 and not covered:
+        heights = np.maximum(heights, _LEAST_HEIGHT_IN_SPACINGS * _spacing(in_survey))
+    if model is None:
+        return _delta_correlated(distances, heights, field)
 
-    def at(height: float) -> Array:
-        return autocorrelation(
-            model, Sensor.model_validate({"field": field, "height": height}), apart
-        )
+    longest_wave = _LONGEST_WAVE_IN_SURVEYS * in_survey.max()
+    diverges = long_wave_power(model, field) <= _DIVERGENT_POWER
+    if diverges or (model.outer_scale or 0) > longest_wave:
+        model = model.replace(outer_scale=longest_wave)
+    if np.ptp(heights) == 0:
+        return _at_one_height(distances, heights[0], field, model)
+    return _at_many_heights(distances, heights, field, model)
 
-    if not np.ptp(heights):
-        return at(heights[0])
-    # The dependence on the sum of the heights is smooth, so a few of them are interpolated.
-    place = np.log(total / 2 + model.cover)
-    nodes = place.min() + np.ptp(place) * (1 + np.cos(np.linspace(0, np.pi, 7))) / 2
-    parts = [
-        at(max(np.exp(node) - model.cover, 0))
-        * np.prod([(place - other) / (node - other) for other in nodes if other != node], axis=0)
-        for node in nodes
-    ]
-    return np.sum(parts, axis=0)
+
+def _spacing(distances: Array) -> float:
+    """Take the median distance from a station to the nearest that is somewhere else."""
+    farthest = distances.max() or 1
+    to_others = np.where(distances > 0, distances, farthest)
+    return np.median(to_others.min(axis=1))
+
+
+def _delta_correlated(distances: Array, heights: Array, field: str) -> Array:
+    """Evaluate Ridley's equation 10 for gz or 11 for tzz, over π G² d0²."""
+    height_sums = heights[:, None] + heights
+    squared = height_sums**2 + distances**2
+    if field == "gz":
+        return squared**-0.5
+    return (2 * height_sums**2 - distances**2) / squared**2.5
+
+
+def _at_one_height(distances: Array, height: float, field: str, model: ClutterModel) -> Array:
+    """Compute the covariance between sensors that are level with each other."""
+    sensor = Sensor.model_validate({"field": field, "height": height})
+    return autocorrelation(model, sensor, distances)
+
+
+def _at_many_heights(distances: Array, heights: Array, field: str, model: ClutterModel) -> Array:
+    """Interpolate the covariance of each pair at its mean height, on Chebyshev nodes."""
+    mean_heights = (heights[:, None] + heights) / 2
+    log_clearances = np.log(mean_heights + model.cover)
+    angles = np.linspace(0, np.pi, _HEIGHT_NODES)
+    nodes = log_clearances.min() + np.ptp(log_clearances) * (1 + np.cos(angles)) / 2
+    covariance = np.zeros(distances.shape)
+    for node in nodes:
+        height = max(np.exp(node) - model.cover, 0)
+        factors = [(log_clearances - other) / (node - other) for other in nodes if other != node]
+        lagrange_weights = np.prod(factors, axis=0)
+        covariance += _at_one_height(distances, height, field, model) * lagrange_weights
+    return covariance

@@ -1,8 +1,11 @@
 """Choosing the stations that the void model is fitted to."""
 
+import logging
+from typing import NamedTuple
+
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.points import Survey, as_stations, points_of, vertical_field
@@ -10,79 +13,189 @@ from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.voids.settings import MOST_STATIONS, VoidSettings
 
+_log = logging.getLogger(__name__)
+
 Region = tuple[float, float, float, float]
-_FEWEST = 12
+"""West, east, south and north, in m."""
+
+_FEWEST_STATIONS = 12
+# A survey of up to this many readings is thinned whole. Of a larger one a part is taken.
+_SMALL_SURVEY = 2 * MOST_STATIONS
+
+# The search for an anomaly, on a raster of about one reading to a cell. Widths are in cells.
+_MOST_CELLS_ACROSS = 256
+_BLOB_WIDTHS = 6
+_WIDEST_BLOBS_ACROSS = 12
+_LEAST_SMOOTHED_COUNT = 1e-9  # keeps empty ground from being 0 / 0
+# The region reaches so many of the anomaly's widths either way, and at least so many cells.
+_REACH_IN_WIDTHS = 7
+_LEAST_REACH = 10
+
+# Thinning looks at no more points than this, picked at random.
+_MOST_POINTS_TO_THIN = 200_000
+# Its cells grow by at least this factor, until few enough hold a point.
+_LEAST_CELL_GROWTH = 1.02
+# More than a row can have, so that column + row times this is one number for each cell.
+_CELLS_TO_A_ROW = 1e7
 
 
-def _thinned(points: Array, most: int) -> Array:
-    """The places of at most `most` points that are spread evenly: one to a square cell."""
-    low, side = points.min(axis=0), np.ptp(points, axis=0).max() / most
-    order = np.random.default_rng(0).permutation(len(points))[:200_000]
-    side = max(side, np.sqrt(np.prod(np.ptp(points, axis=0)) / most) / 2) or 1.0
-    while True:
-        cells, within = np.divmod((points[order] - low) / side + 0.5, 1)
-        central = np.argsort(((within - 0.5) ** 2).sum(axis=1), kind="stable")
-        first = np.unique((cells @ [1, 1e7])[central], return_index=True)[1]
-        if len(first) <= most:
-            return np.sort(order[central[first]])
-        side *= max(np.sqrt(len(first) / most), 1.02)
+class ChosenStations(NamedTuple):
+    """The readings that the void model is fitted to.
+
+    Attributes
+    ----------
+    stations
+        With the one field, and none missing.
+    region
+        West, east, south and north limits, in m.
+    held
+        How many readings the region held before they were thinned.
+    """
+
+    stations: Stations
+    region: Region
+    held: int
 
 
-def default_region(data: Grid | Stations, settings: VoidSettings) -> Region:
-    """All of a small survey. Of a large one, the ground round the anomaly most like a void's."""
-    west, east, south, north = map(float, data.bounds)
-    points, values, _ = points_of(data, vertical_field(data, settings.field))
-    if len(values) <= 2 * MOST_STATIONS or west == east or south == north:
-        return west, east, south, north
-    from scipy.ndimage import gaussian_filter
+def chosen_stations(data: Survey, settings: VoidSettings) -> ChosenStations:
+    """Take the readings in the settings' region, thinned evenly if they are too many.
 
-    box = ((west, east), (south, north))
-    cells = int(min(np.sqrt(len(values)), 256))
-    sums, counts = (
-        np.histogram2d(points[:, 0], points[:, 1], cells, box, weights=each)[0]
-        for each in (values - np.median(values), None)
-    )
+    Parameters
+    ----------
+    data
+        A grid or stations, with gz or tzz.
+    settings
+        Says which field and which region.
 
-    def smoothed(width: float) -> Array:
-        return gaussian_filter(sums, width) / np.maximum(gaussian_filter(counts, width), 1e-9)
+    Returns
+    -------
+    ChosenStations
+        The stations, their region, and how many it held.
 
-    widths = np.geomspace(1, max(cells / 12, 1), 6)
-    blobs = np.array(
-        [(smoothed(width) - smoothed(2 * width)) * (counts > 0) for width in widths]
-    ) * np.sign(settings.contrast)
-    scale, i, j = np.unravel_index(blobs.argmax(), blobs.shape)
-    half = max(7 * float(widths[scale]), 10) / cells
-    (a, b), (c, d) = (
-        np.interp([(at + 0.5) / cells - half, (at + 0.5) / cells + half], (0, 1), side).tolist()
-        for at, side in zip((i, j), box, strict=True)
-    )
-    return a, b, c, d
-
-
-def chosen_stations(data: Survey, settings: VoidSettings) -> tuple[Stations, Region, int]:
-    """The stations to fit, the region that holds them, and how many it held before thinning."""
+    Raises
+    ------
+    DataError
+        If the data are a profile, or the region holds too few readings.
+    """
     if isinstance(data, Profile):
-        raise GravstudioError(
+        raise DataError(
             "A void needs a grid or stations over an area; one profile cannot place it."
         )
     field = vertical_field(data, settings.field)
-    west, east, south, north = region = settings.region or default_region(data, settings)
-    points, values, errors = points_of(data, field)
+    region = settings.region or default_region(data, settings)
+    points, readings, errors = points_of(data, field)
     stations = as_stations(data)
     heights = np.broadcast_to(stations.height, stations.shape)[~np.isnan(stations[field])]
-    kept = np.flatnonzero(((points >= (west, south)) & (points <= (east, north))).all(axis=1))
-    if (held := len(kept)) < _FEWEST:
-        raise GravstudioError(
-            f"The region holds {held} readings, and a void needs {_FEWEST}. Draw a larger one."
+
+    west, east, south, north = region
+    inside = (points >= (west, south)) & (points <= (east, north))
+    kept = np.flatnonzero(inside.all(axis=1))
+    held = len(kept)
+    if held < _FEWEST_STATIONS:
+        raise DataError(
+            f"The region holds {held} readings, and a void needs {_FEWEST_STATIONS}. "
+            "Draw a larger one.",
+            settings=["region"],
         )
     if held > MOST_STATIONS:
         kept = kept[_thinned(points[kept], MOST_STATIONS)]
+        _log.debug("Thinned the region's %d readings to %d", held, len(kept))
+    easting, northing = points[kept].T
     chosen = Stations(
-        easting=points[kept, 0],
-        northing=points[kept, 1],
-        fields={field: values[kept]},
+        easting=easting,
+        northing=northing,
+        fields={field: readings[kept]},
         height=heights[kept],
         error=None if errors is None else errors[kept],
         crs=data.crs,
     )
-    return chosen, region, held
+    return ChosenStations(chosen, region, held)
+
+
+def default_region(data: Grid | Stations, settings: VoidSettings) -> Region:
+    """Choose where to look for a void, if the settings do not say.
+
+    Parameters
+    ----------
+    data
+        With gz or tzz.
+    settings
+        Says which field, and the sign of the void's contrast.
+
+    Returns
+    -------
+    Region
+        All of a small survey. Of a large one, the ground round the anomaly most like a void's.
+    """
+    west, east, south, north = map(float, data.bounds)
+    points, readings, _ = points_of(data, vertical_field(data, settings.field))
+    if len(readings) <= _SMALL_SURVEY or west == east or south == north:
+        return west, east, south, north
+
+    cells = int(min(np.sqrt(len(readings)), _MOST_CELLS_ACROSS))
+    easting, northing = points.T
+    sides = ((west, east), (south, north))
+    anomaly = (readings - np.median(readings)) * np.sign(settings.contrast)
+    sums, _, _ = np.histogram2d(easting, northing, cells, sides, weights=anomaly)
+    counts, _, _ = np.histogram2d(easting, northing, cells, sides)
+    blob = _strongest_blob(sums, counts)
+
+    reach = max(_REACH_IN_WIDTHS * blob.width, _LEAST_REACH) / cells
+    west, east = _span_round((blob.east_cell + 0.5) / cells, reach, west, east)
+    south, north = _span_round((blob.north_cell + 0.5) / cells, reach, south, north)
+    _log.debug("Chose the region %g to %g m east, %g to %g m north", west, east, south, north)
+    return west, east, south, north
+
+
+class _Blob(NamedTuple):
+    """A round high on a raster: its cell, and the standard deviation that shows it best."""
+
+    east_cell: int
+    north_cell: int
+    width: float
+
+
+def _strongest_blob(sums: Array, counts: Array) -> _Blob:
+    """Find the highest difference of Gaussians in readings that are binned [east, north]."""
+    from scipy.ndimage import gaussian_filter
+
+    def smoothed(width: float) -> Array:
+        smoothed_counts = np.maximum(gaussian_filter(counts, width), _LEAST_SMOOTHED_COUNT)
+        return gaussian_filter(sums, width) / smoothed_counts
+
+    widest = max(len(sums) / _WIDEST_BLOBS_ACROSS, 1)
+    widths = np.geomspace(1, widest, _BLOB_WIDTHS)
+    differences = np.array([smoothed(width) - smoothed(2 * width) for width in widths])
+    differences[:, counts == 0] = 0
+    scale, east_cell, north_cell = np.unravel_index(differences.argmax(), differences.shape)
+    return _Blob(int(east_cell), int(north_cell), float(widths[scale]))
+
+
+def _span_round(middle: float, reach: float, low: float, high: float) -> list[float]:
+    """Give the ends of middle ± reach, which are shares of the way from low to high, within it."""
+    return np.interp([middle - reach, middle + reach], (0, 1), (low, high)).tolist()
+
+
+def _thinned(points: Array, most: int) -> Array:
+    """Give the indices of at most `most` points that are spread evenly: one to a square cell."""
+    extent = np.ptp(points, axis=0)
+    # The cells start too small, whether the points lie along a line or over an area.
+    along_a_line = extent.max() / most
+    over_an_area = np.sqrt(np.prod(extent) / most) / 2
+    side = max(along_a_line, over_an_area) or 1.0
+    tried = np.random.default_rng(0).permutation(len(points))[:_MOST_POINTS_TO_THIN]
+    from_corner = points[tried] - points.min(axis=0)
+    while True:
+        kept = _most_central(from_corner / side)
+        if len(kept) <= most:
+            return np.sort(tried[kept])
+        side *= max(np.sqrt(len(kept) / most), _LEAST_CELL_GROWTH)
+
+
+def _most_central(points: Array) -> Array:
+    """Give the index of the point nearest the centre of each unit cell round whole numbers."""
+    cells, within = np.divmod(points + 0.5, 1)
+    central_first = np.argsort(((within - 0.5) ** 2).sum(axis=1), kind="stable")
+    cell_numbers = cells @ [1, _CELLS_TO_A_ROW]
+    _, first_in_cell = np.unique(cell_numbers[central_first], return_index=True)
+    return central_first[first_in_cell]
