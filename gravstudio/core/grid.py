@@ -1,16 +1,17 @@
-"""Fields on a regular, level grid."""
+"""Fields on a regular grid."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError
 from gravstudio.core.fields import (
+    FEWEST_NODES,
     Array,
     HasFields,
     ascending,
@@ -19,128 +20,304 @@ from gravstudio.core.fields import (
     fields_from_xarray,
     heights_from_xarray,
 )
+from gravstudio.core.verticals import ROUNDING, HasVerticals
 
 if TYPE_CHECKING:
     import xarray as xr
 
+# A position is rounded to this many decimals of a cell. That keeps a point on a node from
+# reaching for a neighbour that may be missing.
+_INDEX_DECIMALS = 9
+
+
+class Plan(NamedTuple):
+    """Where the nodes of a grid or a volume lie.
+
+    Attributes
+    ----------
+    origin, spacing
+        As in `Lattice`, in metres.
+    """
+
+    origin: tuple[float, float]
+    spacing: tuple[float, float]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Lattice(HasFields):
-    """The plan geometry that grids and volumes share."""
+    """The plan geometry that grids and volumes share. Each node is the centre of a cell.
+
+    Attributes
+    ----------
+    origin
+        Easting and northing of the south-west node, in metres.
+    spacing
+        Distance between columns and between rows, in metres.
+    fields
+        Arrays in SI, whose last two axes are the rows and the columns.
+    crs
+        The coordinate reference system, in any form that pyproj takes, if it is known.
+    """
 
     origin: tuple[float, float]
-    """Easting and northing of the south-west node, in metres."""
     spacing: tuple[float, float]
-    """Distance between columns and between rows, in metres."""
     fields: Mapping[str, Array]
     crs: str | None = None
 
     def _check_plan(self) -> None:
+        """Refuse an impossible geometry, and store the origin and the spacing as plain floats."""
         for name in ("origin", "spacing"):
             pair = np.asarray(getattr(self, name), dtype=float)
             if pair.shape != (2,) or not np.isfinite(pair).all():
-                raise GravstudioError(f"The {name} must be two finite numbers, east and north.")
+                raise DataError(f"The {name} must be two finite numbers, east and north.")
             self._set(name, tuple(pair.tolist()))
         if min(self.spacing) <= 0:
-            raise GravstudioError(f"The spacing must be positive, not {self.spacing}.")
-        if min(self.shape[-2:]) < 2:
-            raise GravstudioError("A grid needs at least two rows and two columns.")
+            raise DataError(f"The spacing must be positive, not {self.spacing}.")
+        if min(self.shape[-2:]) < FEWEST_NODES:
+            raise DataError("A grid needs at least two rows and two columns.")
 
     @property
     def easting(self) -> Array:
-        return self.origin[0] + self.spacing[0] * np.arange(self.shape[-1])
+        """The easting of each column, in metres."""
+        columns = self.shape[-1]
+        return self.origin[0] + self.spacing[0] * np.arange(columns)
 
     @property
     def northing(self) -> Array:
-        return self.origin[1] + self.spacing[1] * np.arange(self.shape[-2])
+        """The northing of each row, in metres."""
+        rows = self.shape[-2]
+        return self.origin[1] + self.spacing[1] * np.arange(rows)
 
     @property
     def extent(self) -> tuple[float, float]:
         """The width and the length that the cells cover, in metres."""
-        return self.spacing[0] * self.shape[-1], self.spacing[1] * self.shape[-2]
+        rows, columns = self.shape[-2:]
+        east_spacing, north_spacing = self.spacing
+        return east_spacing * columns, north_spacing * rows
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """West, east, south and north edges of the outer cells."""
+        """The west, east, south and north edges of the outer cells, in metres."""
+        width, length = self.extent
         west = self.origin[0] - self.spacing[0] / 2
         south = self.origin[1] - self.spacing[1] / 2
-        return west, west + self.extent[0], south, south + self.extent[1]
+        return west, west + width, south, south + length
+
+    def _plan_of_blocks(self, block_rows: int, block_columns: int) -> Plan:
+        """Place a node at the centre of each block of cells, counting from the south-west."""
+        west, _, south, _ = self.bounds
+        east_spacing = self.spacing[0] * block_columns
+        north_spacing = self.spacing[1] * block_rows
+        origin = (west + east_spacing / 2, south + north_spacing / 2)
+        return Plan(origin, (east_spacing, north_spacing))
 
 
-def plan_from_xarray(data: xr.Dataset | xr.DataArray) -> tuple[tuple[float, float], ...]:
-    """Return the origin and the spacing of xarray data with ascending axes."""
-    axes = [even_axis(coordinate_in_metres(data, name), name) for name in ("easting", "northing")]
-    return tuple(zip(*axes, strict=True))
+def plan_from_xarray(data: xr.Dataset | xr.DataArray) -> Plan:
+    """Find where the nodes of xarray data lie.
+
+    Parameters
+    ----------
+    data
+        Has even, ascending coordinates `easting` and `northing`.
+
+    Returns
+    -------
+    Plan
+        The origin and the spacing, in metres.
+    """
+    west, east_spacing = even_axis(coordinate_in_metres(data, "easting"), "easting")
+    south, north_spacing = even_axis(coordinate_in_metres(data, "northing"), "northing")
+    return Plan((west, south), (east_spacing, north_spacing))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Grid(Lattice):
-    """Fields in SI, indexed [row, column] from the south-west, with NaN where missing."""
+class Grid(Lattice, HasVerticals):
+    """Fields on a regular grid, at one height above the ground.
+
+    A terrain model is a grid whose field is "elevation".
+
+    Attributes
+    ----------
+    origin
+        Easting and northing of the south-west node, in metres.
+    spacing
+        Distance between columns and between rows, in metres.
+    fields
+        Arrays by name, indexed [row, column] from the south-west, with NaN where missing.
+        Gravity is in m/s² and gradients are in 1/s², with x east, y north and z down.
+    crs
+        The coordinate reference system, in any form that pyproj takes, if it is known.
+    height
+        Of the sensor above the ground, in metres.
+    elevation
+        Of the ground above the datum at each node, in metres, if it is known.
+
+    Raises
+    ------
+    DataError
+        If a name is not that of a field, the shapes differ, or the geometry is impossible.
+
+    Examples
+    --------
+    >>> gz = np.array([[1.0, 2.0, 3.0], [3.0, 4.0, 5.0]])
+    >>> grid = Grid(origin=(100, 200), spacing=(10, 20), fields={"gz": gz}, height=1.5)
+    >>> grid.easting
+    array([100., 110., 120.])
+    >>> float(grid.sample("gz", 105, 210))
+    2.5
+    """
 
     height: float = 0.0
-    """Of the sensor above the ground, in metres."""
     elevation: Array | None = None
-    """Of each node above sea level, in metres; used only to reduce absolute gravity."""
 
     def __post_init__(self) -> None:
         self._check_fields(dimensions=2)
         self._check_plan()
         if self.elevation is not None and np.shape(self.elevation) != self.shape:
-            raise GravstudioError("Give one elevation for each node.")
+            raise DataError("Give one elevation for each node.")
         if not 0 <= self.height < np.inf:
-            raise GravstudioError(f"The sensor height must be 0 m or more, not {self.height}.")
+            raise DataError(f"The sensor height must be 0 m or more, not {self.height}.")
 
-    @property
-    def mean_height(self) -> float:
-        return self.height
+    def _stored_height(self, heights: Array) -> float:
+        """Find the one height that the nodes share, passing over those where it is unknown."""
+        known = heights[~np.isnan(heights)]
+        if not known.size:
+            raise DataError("The sensor's height is not known at any node.")
+        if np.ptp(known) > ROUNDING:
+            raise DataError(
+                f"A grid has one sensor height, but these run from {known.min():g} to "
+                f"{known.max():g} m. Use stations, which have one for each reading."
+            )
+        return float(np.median(known))
 
     def with_fields(self, fields: Mapping[str, Array]) -> Grid:
-        """Return the same nodes holding other fields."""
+        """Put other fields on the same nodes.
+
+        Parameters
+        ----------
+        fields
+            Arrays in SI, by name.
+
+        Returns
+        -------
+        Grid
+            Holds only those fields.
+        """
         return replace(self, fields=fields)
 
     def coarsened(self, factor: int) -> Grid:
-        """Average blocks of `factor` nodes a side, passing over gaps. A last part block is
-        dropped."""
-        down, across = (max(min(factor, count // 2), 1) for count in self.shape)
-        if down == across == 1:
+        """Average the nodes in blocks, passing over gaps. A last part block is dropped.
+
+        Parameters
+        ----------
+        factor
+            The nodes along each side of a block. Fewer are taken along a side that would be left
+            with only one block.
+
+        Returns
+        -------
+        Grid
+            A node at the centre of each block, without elevations; or this grid, if a block would
+            be one node.
+        """
+        rows, columns = self.shape
+        block_rows = max(min(factor, rows // FEWEST_NODES), 1)
+        block_columns = max(min(factor, columns // FEWEST_NODES), 1)
+        if block_rows == block_columns == 1:
             return self
-        rows, columns = self.shape[0] // down, self.shape[1] // across
-        fields = {}
-        for name, values in self.fields.items():
-            blocks = values[: rows * down, : columns * across].reshape(rows, down, columns, across)
-            known = ~np.isnan(blocks)
-            counts = known.sum(axis=(1, 3))
-            fields[name] = blocks.sum(axis=(1, 3), where=known) / np.where(counts, counts, np.nan)
-        spacing = (self.spacing[0] * across, self.spacing[1] * down)
-        origin = (self.bounds[0] + spacing[0] / 2, self.bounds[2] + spacing[1] / 2)
+        fields = {
+            name: _block_means(values, block_rows, block_columns)
+            for name, values in self.fields.items()
+        }
+        origin, spacing = self._plan_of_blocks(block_rows, block_columns)
         return replace(self, origin=origin, spacing=spacing, fields=fields, elevation=None)
 
+    def covers(self, easting: ArrayLike, northing: ArrayLike) -> Array:
+        """Tell which points lie on the grid's cells, which reach half a spacing beyond its nodes.
+
+        Parameters
+        ----------
+        easting, northing
+            In metres. They are broadcast together.
+
+        Returns
+        -------
+        Array
+            True for each point within `bounds`, even if it is over a gap.
+        """
+        rows, columns = self.shape
+        row, column = self._indices(easting, northing)
+        return _on_cells(row, rows) & _on_cells(column, columns)
+
     def sample(self, field: str, easting: ArrayLike, northing: ArrayLike) -> Array:
-        """Interpolate a field bilinearly; NaN outside the cells and beside gaps."""
+        """Interpolate a field bilinearly.
+
+        Parameters
+        ----------
+        field
+            Its name.
+        easting, northing
+            In metres. They are broadcast together.
+
+        Returns
+        -------
+        Array
+            The field in SI; NaN outside the cells and beside gaps. Between the outer nodes and
+            the edge it keeps the outer nodes' values.
+        """
         values = self[field]
-        sides = []
-        inside = np.True_
-        for axis, position in ((1, northing), (0, easting)):
-            count = self.shape[1 - axis]
-            index = (np.asarray(position, dtype=float) - self.origin[axis]) / self.spacing[axis]
-            inside = inside & (np.abs(index - (count - 1) / 2) <= count / 2)
-            # Rounding keeps a point on a node from reaching for a neighbour that may be missing.
-            index = np.clip(np.nan_to_num(index), 0, count - 1).round(9)
-            low, high = np.floor(index).astype(int), np.ceil(index).astype(int)
-            sides.append(((low, 1 - (index - low)), (high, index - low)))
-        total = sum(values[i, j] * u * v for i, u in sides[0] for j, v in sides[1])
-        return np.where(inside, total, np.nan)
+        rows, columns = self.shape
+        row, column = self._indices(easting, northing)
+        west_and_east = _neighbours(column, columns)
+        total = sum(
+            values[in_row.index, in_column.index] * in_row.weight * in_column.weight
+            for in_row in _neighbours(row, rows)
+            for in_column in west_and_east
+        )
+        return np.where(_on_cells(row, rows) & _on_cells(column, columns), total, np.nan)
+
+    def _indices(self, easting: ArrayLike, northing: ArrayLike) -> tuple[Array, Array]:
+        """Return the fractional row and column of some points."""
+        west, south = self.origin
+        east_spacing, north_spacing = self.spacing
+        row = (np.asarray(northing, dtype=float) - south) / north_spacing
+        column = (np.asarray(easting, dtype=float) - west) / east_spacing
+        return row, column
 
     def to_xarray(self) -> xr.Dataset:
-        """Return the fields in mGal and E, over `northing` and `easting`."""
+        """Convert to xarray.
+
+        Returns
+        -------
+        xarray.Dataset
+            The fields over `northing` and `easting`, in mGal and E (a terrain model's in metres),
+            with the coordinate `height`.
+        """
         coordinates = {"easting": self.easting, "northing": self.northing, "height": self.height}
         return self._as_xarray(("northing", "easting"), coordinates, self.crs)
 
     @classmethod
     def from_xarray(cls, data: xr.Dataset | xr.DataArray, *, field: str = "gz") -> Grid:
-        """Take a grid of Harmonica's or Verde's: mGal and E, unless a `units` attribute says.
+        """Take a grid from xarray, such as one of Harmonica's or Verde's.
 
-        A lone variable whose name is not that of a field holds `field`.
+        Parameters
+        ----------
+        data
+            Over evenly spaced `easting` and `northing`. It is in mGal, E and metres, unless a
+            `units` attribute says otherwise. The mean of `height` or `upward` becomes the height.
+        field
+            What a lone variable holds, if its name is not that of a field. Give "elevation" for a
+            terrain model, whatever its variable is called.
+
+        Returns
+        -------
+        Grid
+            In SI.
+
+        Raises
+        ------
+        DataError
+            If an axis is missing or uneven, or it cannot be told which variables are fields.
         """
         data = ascending(data, "easting", "northing")
         origin, spacing = plan_from_xarray(data)
@@ -151,3 +328,37 @@ class Grid(Lattice):
             height=float(np.mean(heights_from_xarray(data))),
             crs=data.attrs.get("crs"),
         )
+
+
+class _Neighbour(NamedTuple):
+    """For each of some points, a row or a column beside it, and its share in the interpolation."""
+
+    index: Array
+    weight: Array
+
+
+def _neighbours(index: Array, count: int) -> tuple[_Neighbour, _Neighbour]:
+    """Find the nodes before and after some fractional indices, on an axis of `count` nodes."""
+    index = np.clip(np.nan_to_num(index), 0, count - 1).round(_INDEX_DECIMALS)
+    before = np.floor(index).astype(int)
+    after = np.ceil(index).astype(int)
+    fraction = index - before
+    return _Neighbour(before, 1 - fraction), _Neighbour(after, fraction)
+
+
+def _on_cells(index: Array, count: int) -> Array:
+    """Tell which fractional indices fall on the cells of an axis of `count` nodes."""
+    middle = (count - 1) / 2
+    return np.abs(index - middle) <= count / 2
+
+
+def _block_means(values: Array, block_rows: int, block_columns: int) -> Array:
+    """Average the known values in each whole block; NaN where it has none."""
+    rows = values.shape[0] // block_rows
+    columns = values.shape[1] // block_columns
+    whole = values[: rows * block_rows, : columns * block_columns]
+    blocks = whole.reshape(rows, block_rows, columns, block_columns)
+    within_block = (1, 3)
+    known = ~np.isnan(blocks)
+    counts = known.sum(axis=within_block)
+    return blocks.sum(axis=within_block, where=known) / np.where(counts > 0, counts, np.nan)

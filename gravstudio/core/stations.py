@@ -9,104 +9,187 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from gravstudio.core import units
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError
 from gravstudio.core.fields import (
     Array,
-    HasFields,
     coordinate_in_metres,
     fields_from_xarray,
     heights_from_xarray,
+    main_field_among,
     read_only,
+    values_in_si,
 )
+from gravstudio.core.verticals import HasVerticals
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Readings(HasFields):
-    """What stations and profiles share: one value of each field at each point."""
+class Readings(HasVerticals):
+    """What stations and profiles share: one value of each field at each point.
+
+    Attributes
+    ----------
+    fields
+        One-dimensional arrays in SI, by name, with NaN where missing.
+    height
+        Of the sensor above the ground, in metres: one for all, or one for each reading.
+    error
+        Standard deviation of each reading of the main field, in SI.
+    elevation
+        Of the ground above the datum at each reading, in metres.
+    time
+        Of each reading, in seconds from any one moment; used only to remove drift.
+    station
+        A number that the readings of one station share.
+    """
 
     fields: Mapping[str, Array]
     height: float | Array = 0.0
-    """Of the sensor above the ground, in metres: one for all, or one for each reading."""
     error: Array | None = None
-    """Standard deviation of each reading of the main field, in SI."""
-
     elevation: Array | None = None
-    """Of the ground above sea level, in metres; used only to reduce gravity."""
     time: Array | None = None
-    """Of each reading, in seconds from any one moment; used only to remove drift."""
     station: Array | None = None
-    """A number that the readings of one station share."""
 
     def taking(self, kept: Array) -> Self:
-        """The readings at some places, or where a mask is true."""
-        arrays = {
-            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        """Select some of the readings.
+
+        Parameters
+        ----------
+        kept
+            Their indices, or a mask that is true for them.
+
+        Returns
+        -------
+        Stations or Profile
+            Those readings, each with its position, verticals, error, time and station.
+        """
+        changes: dict[str, Any] = {
+            name: values[kept]
+            for name, values in vars(self).items()
+            if isinstance(values, np.ndarray)
         }
-        changes: dict[str, Any] = arrays | {
-            "fields": {name: each[kept] for name, each in self.fields.items()}
-        }
+        changes["fields"] = {name: values[kept] for name, values in self.fields.items()}
         return replace(self, **changes)
 
     def _check_points(self, *coordinates: str) -> None:
+        """Check and lock the fields, the named coordinates, and all else that each reading has."""
         self._check_fields(dimensions=1)
-        given = [
-            name
-            for name in ("error", "elevation", "time", "station")
-            if getattr(self, name) is not None
-        ]
-        for name in (*coordinates, *given):
-            values = read_only(np.asarray(getattr(self, name), dtype=float))
-            if values.shape != self.shape:
-                raise GravstudioError(f"Give one {name} for each of the {self.shape[0]} readings.")
-            if name in coordinates and np.isnan(values).any():
-                raise GravstudioError(f"Every reading needs a finite {name}.")
-            self._set(name, values)
+        for name in coordinates:
+            self._check_column(name)
+            if np.isnan(getattr(self, name)).any():
+                raise DataError(f"Every reading needs a finite {name}.")
+        for name in ("error", "elevation", "time", "station"):
+            if getattr(self, name) is not None:
+                self._check_column(name)
         if self.error is not None and (self.error < 0).any():
-            raise GravstudioError("Errors are standard deviations, and cannot be negative.")
+            raise DataError("Errors are standard deviations, and cannot be negative.")
+        self._check_height()
+
+    def _check_column(self, name: str) -> None:
+        """Check and lock an attribute that has one value for each reading."""
+        values = read_only(np.asarray(getattr(self, name), dtype=float))
+        if values.shape != self.shape:
+            raise DataError(f"Give one {name} for each of the {self.shape[0]} readings.")
+        self._set(name, values)
+
+    def _check_height(self) -> None:
+        """Check the heights, and keep them as one number unless they vary."""
         heights = read_only(np.asarray(self.height, dtype=float))
         if heights.shape not in ((), self.shape) or not (heights >= 0).all():
-            raise GravstudioError(
-                "Give one sensor height, or one for each reading, of 0 m or more."
-            )
-        self._set(
-            "height", heights if heights.size and np.ptp(heights) else float(heights.max(initial=0))
-        )
+            raise DataError("Give one sensor height, or one for each reading, of 0 m or more.")
+        if heights.size > 0 and np.ptp(heights) > 0:
+            self._set("height", heights)
+        else:
+            self._set("height", float(heights.max(initial=0)))
 
-    @property
-    def mean_height(self) -> float:
-        return float(np.mean(self.height))
+    def _stored_height(self, heights: Array) -> Array:
+        """Keep a height for each reading, all of which must be known."""
+        unknown = np.count_nonzero(np.isnan(heights))
+        if unknown:
+            raise DataError(
+                f"The sensor's height is not known at {unknown:,} of the {heights.size:,} "
+                "readings. Give the missing values, or leave those readings out."
+            )
+        return heights
 
     def _height_along(self, dimension: str) -> Any:
-        """The sensors' height as an xarray coordinate. CF's name tells it from an elevation."""
-        if np.ndim(self.height):
-            return dimension, self.height, {"standard_name": "height", "units": "m"}
-        return self.height
+        """Make the height an xarray coordinate. CF's name tells it from an elevation."""
+        if np.ndim(self.height) == 0:
+            return self.height
+        return dimension, self.height, {"standard_name": "height", "units": "m"}
 
     def _with_error(self, data: xr.Dataset) -> xr.Dataset:
+        """Add any errors to xarray data, as a coordinate in the main field's unit."""
         if self.error is not None:
-            main, unit = data[self.main_field], units.file_unit(self.main_field)
-            data.coords["error"] = (
-                main.dims,
-                self.error / units.size_of(unit),
-                {"units": main.attrs["units"]},
-            )
+            main = data[self.main_field]
+            errors = self.error / units.size_of(units.file_unit(self.main_field))
+            data.coords["error"] = (main.dims, errors, {"units": main.attrs["units"]})
         return data
 
 
 def error_from_xarray(data: xr.Dataset | xr.DataArray, fields: Mapping[str, Array]) -> Array | None:
+    """Take the errors of the main field out of xarray data.
+
+    Parameters
+    ----------
+    data
+        May have a coordinate `error`.
+    fields
+        The fields that were taken from the data.
+
+    Returns
+    -------
+    Array or None
+        Standard deviations in SI, if there are any.
+    """
     if "error" not in data.coords:
         return None
-    main = next(name for name in ("gz", "tzz", *fields) if name in fields)
-    unit = units.unit_for(main, data["error"].attrs.get("units") or units.file_unit(main))
-    return data["error"].to_numpy() * units.size_of(unit)
+    return values_in_si(data["error"], main_field_among(fields))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stations(Readings):
-    """Fields in SI at scattered points, with NaN where missing."""
+    """Fields at scattered points, or along survey lines.
+
+    Attributes
+    ----------
+    easting, northing
+        Of each reading, in metres.
+    fields
+        One-dimensional arrays by name, with NaN where missing. Gravity is in m/s² and gradients
+        are in 1/s², with x east, y north and z down.
+    height
+        Of the sensor above the ground, in metres: one for all, or one for each reading.
+    error
+        Standard deviation of each reading of the main field, in SI, if it is known.
+    elevation
+        Of the ground above the datum at each reading, in metres, if it is known.
+    time
+        Of each reading, in seconds from any one moment; used only to remove drift.
+    station
+        A number that the readings of one station share.
+    crs
+        The coordinate reference system, in any form that pyproj takes, if it is known.
+
+    Raises
+    ------
+    DataError
+        If the arrays differ in length, a position is missing, or a height or error is negative.
+
+    Examples
+    --------
+    >>> stations = Stations(
+    ...     easting=[0, 40],
+    ...     northing=[10, 25],
+    ...     fields={"gz": [2e-6, 3e-6]},
+    ...     elevation=[120, 124],
+    ...     height=0.5,
+    ... )
+    >>> stations.altitude
+    array([120.5, 124.5])
+    """
 
     easting: Array
     northing: Array
@@ -117,11 +200,18 @@ class Stations(Readings):
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """West, east, south and north limits of the stations."""
+        """The west, east, south and north limits of the stations, in metres."""
         return self.easting.min(), self.easting.max(), self.northing.min(), self.northing.max()
 
     def to_xarray(self) -> xr.Dataset:
-        """Return the fields in mGal and E, over the dimension `station`."""
+        """Convert to xarray.
+
+        Returns
+        -------
+        xarray.Dataset
+            The fields in mGal and E over the dimension `station`, with the coordinates `easting`,
+            `northing`, `height` and, if there are errors, `error`.
+        """
         coordinates = {
             "easting": ("station", self.easting),
             "northing": ("station", self.northing),
@@ -131,8 +221,30 @@ class Stations(Readings):
 
     @classmethod
     def from_xarray(cls, data: xr.Dataset | xr.DataArray, *, field: str = "gz") -> Stations:
+        """Take stations from xarray.
+
+        Parameters
+        ----------
+        data
+            Has the coordinates `easting` and `northing` along one dimension, and may have `height`
+            (or `upward`) and `error`. It is in mGal, E and metres, unless a `units` attribute says
+            otherwise.
+        field
+            What a lone variable holds, if its name is not that of a field.
+
+        Returns
+        -------
+        Stations
+            In SI.
+
+        Raises
+        ------
+        DataError
+            If a coordinate is missing, or it cannot be told which variables are fields.
+        """
         easting = coordinate_in_metres(data, "easting")
-        fields = fields_from_xarray(data, tuple(map(str, data["easting"].dims)), field)
+        dimensions = tuple(str(name) for name in data["easting"].dims)
+        fields = fields_from_xarray(data, dimensions, field)
         return cls(
             easting=easting,
             northing=coordinate_in_metres(data, "northing"),

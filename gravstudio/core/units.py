@@ -3,22 +3,32 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from typing import Literal, get_args
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, SettingError
 
 G = 6.6743e-11
+"""The gravitational constant, in m³/(kg s²)."""
 
 Component = Literal["gx", "gy", "gz", "txx", "txy", "txz", "tyy", "tyz", "tzz"]
 COMPONENTS: tuple[Component, ...] = get_args(Component)
-VECTOR = COMPONENTS[:3]
-TENSOR = COMPONENTS[3:]
+VECTOR: tuple[Component, ...] = ("gx", "gy", "gz")
+TENSOR: tuple[Component, ...] = ("txx", "txy", "txz", "tyy", "tyz", "tzz")
+
 # Falcon gradiometers measure txy and tuv, which is (tyy - txx) / 2.
 Measured = Literal["gx", "gy", "gz", "txx", "txy", "txz", "tyy", "tyz", "tzz", "tuv"]
 MEASURED: tuple[str, ...] = get_args(Measured)
-FIELDS = (*MEASURED, "density")
 
-# The size of each unit in SI. The first of a quantity is the one that files are written in.
+KNOWN_BY_NAME = (*MEASURED, "density")
+"""The fields that a column or a variable is taken to hold because of its name.
+
+Elevation is not one of them: a column of that name says where the readings were taken.
+"""
+
+FIELDS = (*KNOWN_BY_NAME, "elevation")
+"""All that a dataset can hold, in the order in which it keeps them."""
+
 UNITS: dict[str, dict[str, float]] = {
     "gravity": {
         "mGal": 1e-5,
@@ -33,7 +43,10 @@ UNITS: dict[str, dict[str, float]] = {
     "density": {"kg/m³": 1.0, "g/cm³": 1e3},
     "length": {"m": 1.0, "km": 1e3, "ft": 0.3048, "US ft": 1200 / 3937},
 }
-_SIZES = {unit: size for units in UNITS.values() for unit, size in units.items()} | {
+"""The size of each unit in SI. The first of a quantity is the one that files are written in."""
+
+# Units that settings and results are shown in, but that no file is read in.
+_DISPLAY_UNITS = {
     "%": 0.01,
     "% of the data's": 0.01,
     "rad/km": 1e-3,
@@ -45,35 +58,46 @@ _SIZES = {unit: size for units in UNITS.values() for unit, size in units.items()
     "mm": 1e-3,
 }
 
+_QUANTITY_OF_FIELD = {
+    **dict.fromkeys(VECTOR, "gravity"),
+    **dict.fromkeys((*TENSOR, "tuv"), "gradient"),
+    "density": "density",
+    "elevation": "length",
+}
+
+# Each is written as `_plain` leaves it.
 _OTHER_SPELLINGS = {
-    "mGal": "mgals milligal milligals 1e-5ms-2 10-5ms-2",
-    "µGal": "ugals microgal microgals",
-    "µm/s²": "ums-2 um/s/s um/sec2 gu gravityunits micrometer/s2 micrometre/s2",
-    "nm/s²": "nms-2",
-    "m/s²": "ms-2 m/s/s m/sec2",
-    "E": "eo eu eotvos eoetvoes eotvosunits 1e-9s-2 10-9s-2",
-    "1/s²": "s-2 /s2",
-    "kg/m³": "kgm-3",
-    "g/cm³": "gcm-3 g/cc",
-    "m": "meter meters metre metres",
-    "km": "kilometer kilometers kilometre kilometres",
-    "ft": "foot feet",
-    "US ft": "ussurveyfoot ussurveyfeet ftus footus",
+    "mGal": ["mgals", "milligal", "milligals", "1e-5ms-2", "10-5ms-2"],
+    "µGal": ["ugals", "microgal", "microgals"],
+    "µm/s²": ["ums-2", "um/s/s", "um/sec2", "gu", "gravityunits", "micrometer/s2", "micrometre/s2"],
+    "nm/s²": ["nms-2"],
+    "m/s²": ["ms-2", "m/s/s", "m/sec2"],
+    "E": ["eo", "eu", "eotvos", "eoetvoes", "eotvosunits", "1e-9s-2", "10-9s-2"],
+    "1/s²": ["s-2", "/s2"],
+    "kg/m³": ["kgm-3"],
+    "g/cm³": ["gcm-3", "g/cc"],
+    "m": ["meter", "meters", "metre", "metres"],
+    "km": ["kilometer", "kilometers", "kilometre", "kilometres"],
+    "ft": ["foot", "feet"],
+    "US ft": ["ussurveyfoot", "ussurveyfeet", "ftus", "footus"],
 }
 
 # Harmonica's names, and those of airborne contractors (east, north, down).
 _OTHER_NAMES = {
-    "gx": "ge",
-    "gy": "gn",
-    "gz": "gd",
-    "txx": "gxx gee tee",
-    "txy": "gxy gyx tyx gen gne tne",
-    "txz": "gxz gzx tzx gez ged ted",
-    "tyy": "gyy gnn tnn",
-    "tyz": "gyz gzy tzy gnz gnd tnd",
-    "tzz": "gzz gdd tdd",
-    "tuv": "guv uv",
+    "gx": ["ge"],
+    "gy": ["gn"],
+    "gz": ["gd"],
+    "txx": ["gxx", "gee", "tee"],
+    "txy": ["gxy", "gyx", "tyx", "gen", "gne", "tne"],
+    "txz": ["gxz", "gzx", "tzx", "gez", "ged", "ted"],
+    "tyy": ["gyy", "gnn", "tnn"],
+    "tyz": ["gyz", "gzy", "tzy", "gnz", "gnd", "tnd"],
+    "tzz": ["gzz", "gdd", "tdd"],
+    "tuv": ["guv", "uv"],
 }
+
+# The unit of a variance or a power, such as "E²" or "mGal² km²".
+_SQUARED_UNITS = re.compile(r"(\S+²)( \S+²)?")
 
 
 def _plain(text: str) -> str:
@@ -82,58 +106,163 @@ def _plain(text: str) -> str:
     return re.sub(r"[^a-z0-9/-]", "", text.lower())
 
 
-_SPELLINGS = {_plain(unit): unit for units in UNITS.values() for unit in units} | {
-    spelling: unit for unit, others in _OTHER_SPELLINGS.items() for spelling in others.split()
-}
-_NAMES = {name: name for name in FIELDS} | {
-    other: name for name, others in _OTHER_NAMES.items() for other in others.split()
-}
+def _by_spelling(names: Iterable[str], others: Mapping[str, list[str]]) -> dict[str, str]:
+    """Map every plain spelling of some names to our own."""
+    ours = {_plain(name): name for name in names}
+    for name, spellings in others.items():
+        ours.update(dict.fromkeys(spellings, name))
+    return ours
+
+
+_FILE_UNITS = {unit: size for sizes in UNITS.values() for unit, size in sizes.items()}
+_SIZES = _FILE_UNITS | _DISPLAY_UNITS
+_UNIT_BY_SPELLING = _by_spelling(_FILE_UNITS, _OTHER_SPELLINGS)
+_FIELD_BY_SPELLING = _by_spelling(KNOWN_BY_NAME, _OTHER_NAMES)
 
 
 def find_unit(text: str | None) -> str | None:
-    """Return our symbol for a unit however it is spelt, or None if it is none of ours."""
-    return _SPELLINGS.get(_plain(text)) if text else None
+    """Recognise a unit, however it is spelt.
+
+    Parameters
+    ----------
+    text
+        A unit as a file or a person gives it, such as "Eotvos" or "um/s^2".
+
+    Returns
+    -------
+    str or None
+        Our symbol for it, or None if it is not in `UNITS`.
+    """
+    if not text:
+        return None
+    return _UNIT_BY_SPELLING.get(_plain(text))
 
 
 def find_field(text: str) -> str | None:
-    """Return our name for a field called `text` elsewhere, or None."""
-    return _NAMES.get(_plain(text))
+    """Recognise a field by the name that it has elsewhere.
+
+    Parameters
+    ----------
+    text
+        The name of a column or a variable, such as "g_z" or "Gdd".
+
+    Returns
+    -------
+    str or None
+        One of `KNOWN_BY_NAME`, or None.
+    """
+    return _FIELD_BY_SPELLING.get(_plain(text))
 
 
 def size_of(unit: str) -> float:
-    """Return a unit's size in SI; 1 for a label, such as degrees, that is never converted."""
-    if unit not in _SIZES and re.fullmatch(r"(\S+²)( \S+²)?", unit):  # a variance or a power
-        return math.prod(size_of(factor[:-1]) ** 2 for factor in unit.split())
-    return _SIZES.get(unit, 1.0)
+    """Give the factor that takes a value in some unit to SI.
+
+    Parameters
+    ----------
+    unit
+        One of our symbols, or one or two of them squared, such as "mGal² km²".
+
+    Returns
+    -------
+    float
+        The unit's size in SI; 1 for a label, such as degrees, that is never converted.
+    """
+    if unit in _SIZES:
+        return _SIZES[unit]
+    if _SQUARED_UNITS.fullmatch(unit):
+        return math.prod(size_of(factor.removesuffix("²")) ** 2 for factor in unit.split())
+    return 1.0
 
 
 def quantity_of(field: str) -> str:
-    """Return the key of `UNITS` that a field is measured in."""
+    """Tell what kind of quantity a field is.
+
+    Parameters
+    ----------
+    field
+        One of `FIELDS`.
+
+    Returns
+    -------
+    str
+        The key of `UNITS` that it is measured in.
+
+    Raises
+    ------
+    DataError
+        If it is not a field.
+    """
     if field not in FIELDS:
-        raise GravstudioError(f"'{field}' is not a field. Use one of: {', '.join(FIELDS)}.")
-    return "gravity" if field in VECTOR else "density" if field == "density" else "gradient"
+        raise DataError(f"'{field}' is not a field. Use one of: {', '.join(FIELDS)}.")
+    return _QUANTITY_OF_FIELD[field]
 
 
 def file_unit(field: str) -> str:
-    """Return the unit that a field is written in, and is assumed in where none is stated."""
+    """Give the unit that a field is written in, and is assumed in where none is stated.
+
+    Parameters
+    ----------
+    field
+        One of `FIELDS`.
+
+    Returns
+    -------
+    str
+        mGal, E, kg/m³ or m.
+    """
     return next(iter(UNITS[quantity_of(field)]))
 
 
 def unit_for(field: str, text: str) -> str:
-    """Return our symbol for the unit `text`, which must be one that `field` can be in."""
+    """Recognise the unit of a field.
+
+    Parameters
+    ----------
+    field
+        One of `FIELDS`.
+    text
+        The unit, however it is spelt.
+
+    Returns
+    -------
+    str
+        Our symbol for it.
+
+    Raises
+    ------
+    SettingError
+        If the field cannot be in that unit.
+    """
     allowed = UNITS[quantity_of(field)]
     unit = find_unit(text)
     if unit is None or unit not in allowed:
-        raise GravstudioError(
+        raise SettingError(
             f"'{text}' is not a unit of {field}. Choose another field, or one of these units: "
-            f"{', '.join(allowed)}."
+            f"{', '.join(allowed)}.",
+            settings=["field", "unit"],
         )
     return unit
 
 
 def unit_for_length(text: str) -> str:
-    """Return our symbol for a unit of length."""
+    """Recognise the unit of a coordinate.
+
+    Parameters
+    ----------
+    text
+        The unit, however it is spelt.
+
+    Returns
+    -------
+    str
+        Our symbol for it.
+
+    Raises
+    ------
+    DataError
+        If it is not a unit of length.
+    """
     unit = find_unit(text)
     if unit is None or unit not in UNITS["length"]:
-        raise GravstudioError(f"Coordinates in '{text}' are not lengths. Project them to metres.")
+        raise DataError(f"Coordinates in '{text}' are not lengths. Project them to metres.")
     return unit

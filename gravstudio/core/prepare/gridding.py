@@ -1,64 +1,157 @@
-"""Gridding scattered or line data by an equivalent layer.
+"""Gridding scattered or line data: where the nodes go, and which of them the data can support."""
 
-The sources are a sheet of mass one cell below the stations. Their field is a Fourier filter, so
-no matrix links stations to sources, and time and memory grow only as the data do.
-"""
-
+import logging
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, LimitError
 from gravstudio.core.fields import Array
-from gravstudio.core.fourier import Wavenumbers
-from gravstudio.core.gaps import fill_gaps
 from gravstudio.core.grid import Grid
-from gravstudio.core.machine import WORKERS, one_thread_for_algebra, require_memory
+from gravstudio.core.machine import one_thread_for_algebra, require_memory
+from gravstudio.core.prepare.layer import fitted_layer
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.stations import Stations
 
+_log = logging.getLogger(__name__)
+
 _MOST_NODES = 4096**2
-_MARGIN = 16  # cells of sources beyond the grid
-_ITERATIONS = 120
+_BYTES_PER_NODE = 200.0  # the fit's working arrays
+
+# The layout is measured by how far random probes, inside the survey's outline, fall from a station.
+_PROBES = 20_000
+_FEWEST_PROBES = 20  # an outline that catches fewer has no area to speak of
+_OUTLINE_STATIONS = 3000  # a sample of this size draws the outline well enough
+
+# The default spacing is this quantile of the probes' distances...
+_SPACING_QUANTILE = 0.4
+# ...but never so fine as to give more nodes than this, before it is rounded...
+_MOST_DEFAULT_NODES = 2000**2
+# ...to one of these, times a power of ten.
+_ROUND_NUMBERS = (1, 1.5, 2, 2.5, 4, 5, 7.5, 10)
+
+# The default reach is so many times the probes' median distance, and at least so many cells.
+_REACH_PER_MEDIAN = 4
+_LEAST_REACH_IN_CELLS = 1.5
+
+_ON_ONE_LINE = "The stations lie on one line, so they cannot be gridded."
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """What the stations' layout can support."""
+    """What the stations' layout can support.
+
+    Attributes
+    ----------
+    spacing
+        About a quarter of the distance between lines, or half of that between stations, in metres.
+    reach
+        Nodes further than this from any station are left empty, in metres.
+    """
 
     spacing: float
-    """About a quarter of the distance between lines, or half of that between stations."""
     reach: float
-    """Nodes further than this from any station are left empty."""
 
     @classmethod
     def of(cls, stations: Stations) -> "Coverage":
-        from scipy.spatial import Delaunay, KDTree, QhullError
+        """Measure a layout.
 
-        points, random = (
-            np.column_stack([stations.easting, stations.northing]),
-            np.random.default_rng(0),
-        )
+        Parameters
+        ----------
+        stations
+            Only their positions matter.
+
+        Returns
+        -------
+        Coverage
+            In round numbers.
+
+        Raises
+        ------
+        DataError
+            If the stations lie on one line.
+        """
+        points = np.column_stack([stations.easting, stations.northing])
         points = points - points.min(axis=0)
-        try:
-            triangles = Delaunay(points[random.permutation(len(points))[:3000]])
-        except (QhullError, ValueError):
-            raise GravstudioError(
-                "The stations lie on one line, so they cannot be gridded."
-            ) from None
-        probes = random.random((20_000, 2)) * points.max(axis=0)
-        probes = probes[triangles.find_simplex(probes) >= 0]
-        if len(probes) < 20:
-            raise GravstudioError("The stations lie on one line, so they cannot be gridded.")
-        gaps = KDTree(points, balanced_tree=False).query(probes)[0]
-        spacing = max(np.quantile(gaps, 0.4), np.sqrt(np.prod(points.max(axis=0)) / 2000**2))
-        power = 10 ** np.floor(np.log10(spacing))
-        spacing = min(
-            (power * each for each in (1, 1.5, 2, 2.5, 4, 5, 7.5, 10)),
-            key=lambda each: abs(np.log(each / spacing)),
+        distances = _distances_of_probes(points)
+        area = np.prod(points.max(axis=0))
+        finest = np.sqrt(area / _MOST_DEFAULT_NODES)
+        spacing = max(np.quantile(distances, _SPACING_QUANTILE), finest)
+        reach = _REACH_PER_MEDIAN * np.median(distances)
+        return cls(_nearest_round_number(spacing), float(f"{reach:.2g}"))
+
+
+def _distances_of_probes(points: Array) -> Array:
+    """Find how far random places among some points, which start at (0, 0), are from the nearest."""
+    from scipy.spatial import Delaunay, KDTree, QhullError
+
+    random = np.random.default_rng(0)
+    sample = random.permutation(len(points))[:_OUTLINE_STATIONS]
+    try:
+        triangles = Delaunay(points[sample])
+    except (QhullError, ValueError):
+        raise DataError(_ON_ONE_LINE) from None
+    probes = random.random((_PROBES, 2)) * points.max(axis=0)
+    probes = probes[triangles.find_simplex(probes) >= 0]
+    if len(probes) < _FEWEST_PROBES:
+        raise DataError(_ON_ONE_LINE)
+    distances, _ = KDTree(points, balanced_tree=False).query(probes)
+    return distances
+
+
+def _nearest_round_number(length: float) -> float:
+    """Choose the round number whose ratio to a length is nearest to 1."""
+    decade = 10 ** np.floor(np.log10(length))
+    candidates = decade * np.array(_ROUND_NUMBERS)
+    return float(candidates[np.abs(np.log(candidates / length)).argmin()])
+
+
+@dataclass(frozen=True)
+class _Nodes:
+    """The nodes that enclose some stations, at whole multiples of a spacing."""
+
+    origin: tuple[float, float]
+    spacing: float
+    shape: tuple[int, int]
+    places: Array
+    """The fractional row and column of each station."""
+
+    @classmethod
+    def around(cls, stations: Stations, spacing: float) -> "_Nodes":
+        """Lay the nodes out, unless there would be too many."""
+        west, east, south, north = np.divide(stations.bounds, spacing)
+        first_row = np.floor(south)
+        first_column = np.floor(west)
+        rows = max(int(np.ceil(north) - first_row), 1) + 1
+        columns = max(int(np.ceil(east) - first_column), 1) + 1
+        if rows * columns > _MOST_NODES:
+            raise LimitError(
+                f"A spacing of {spacing:g} m would give {rows} x {columns} "
+                f"nodes, and the limit is {_MOST_NODES:,}.",
+                settings=["spacing"],
+            )
+        size = _BYTES_PER_NODE * rows * columns
+        require_memory(size, task="Gridding", remedy="Use a wider spacing.")
+        places = np.column_stack(
+            [stations.northing / spacing - first_row, stations.easting / spacing - first_column]
         )
-        return cls(float(spacing), float(f"{4 * np.median(gaps):.2g}"))
+        return cls((first_column * spacing, first_row * spacing), spacing, (rows, columns), places)
+
+    def gridded(self, values: Array, reach: float, smoothing: float, progress: Progress) -> Array:
+        """Grid one value of each station, leaving NaN beyond the reach of those that have it."""
+        from scipy.ndimage import distance_transform_edt
+
+        known = ~np.isnan(values)
+        if not known.any():
+            return np.full(self.shape, np.nan)
+        places = self.places[known]
+        rows, columns = np.rint(places).astype(int).T
+        empty = np.ones(self.shape, bool)
+        empty[rows, columns] = False
+        near = distance_transform_edt(empty) * self.spacing <= reach
+        field = fitted_layer(places, values[known], self.shape, smoothing, progress)
+        field[~near] = np.nan
+        return field
 
 
 @one_thread_for_algebra
@@ -70,109 +163,59 @@ def grid_stations(
     *,
     progress: Progress = silent,
 ) -> Grid:
-    """Return the stations' fields on a level grid, empty further than `reach` from any of them."""
-    from scipy.ndimage import distance_transform_edt
+    """Grid each field by an equivalent layer.
 
+    Any elevations go through the same filter as the fields, so that reducing the grid comes to the
+    same as gridding reduced stations.
+
+    Parameters
+    ----------
+    stations
+        Scattered, or along lines.
+    spacing
+        Between nodes, in metres. None takes it from the layout.
+    reach
+        Nodes further than this from any station stay empty, in metres. None takes it from the
+        layout.
+    smoothing
+        The weight of the layer's roughness against its misfit, relative to the usual one.
+    progress
+        Is told the fraction done, and may cancel the work.
+
+    Returns
+    -------
+    Grid
+        On square cells, at the stations' mean height above the ground.
+
+    Raises
+    ------
+    DataError
+        If the stations lie on one line.
+    LimitError
+        If the spacing would give too many nodes.
+    """
     coverage = Coverage.of(stations)
     spacing = spacing or coverage.spacing
-    reach = reach or max(coverage.reach, 1.5 * spacing)
-    west, east, south, north = np.divide(stations.bounds, spacing)
-    origin = np.floor([west, south])
-    shape = (
-        max(int(np.ceil(north) - origin[1]), 1) + 1,
-        max(int(np.ceil(east) - origin[0]), 1) + 1,
-    )
-    if shape[0] * shape[1] > _MOST_NODES:
-        raise GravstudioError(
-            f"A spacing of {spacing:g} m would give {shape[0]} x {shape[1]} "
-            f"nodes, and the limit is {_MOST_NODES:,}."
-        )
-    require_memory(200.0 * shape[0] * shape[1], task="Gridding", remedy="Use a wider spacing.")
-    places = np.column_stack(
-        [stations.northing / spacing - origin[1], stations.easting / spacing - origin[0]]
-    )
-    fields = {}
-    for done, (name, values) in enumerate(stations.fields.items()):
-        known = ~np.isnan(values)
-        fields[name] = np.full(shape, np.nan)
-        if known.any():
-            stage = part(progress, done / len(stations.fields), (done + 1) / len(stations.fields))
-            empty = np.ones(shape, bool)
-            empty[tuple(np.rint(places[known]).astype(int).T)] = False
-            near = distance_transform_edt(empty) * spacing <= reach
-            fields[name][near] = _fitted_layer(
-                places[known], values[known], shape, smoothing, stage
-            )[near]
+    reach = reach or max(coverage.reach, _LEAST_REACH_IN_CELLS * spacing)
+    nodes = _Nodes.around(stations, spacing)
+    _log.debug("Gridding onto %s nodes at %g m, with a reach of %g m", nodes.shape, spacing, reach)
+
+    layers = len(stations.fields)
+    if stations.elevation is not None:
+        layers += 1
+    stages = (part(progress, done / layers, (done + 1) / layers) for done in range(layers))
+    fields = {
+        name: nodes.gridded(values, reach, smoothing, next(stages))
+        for name, values in stations.fields.items()
+    }
+    elevation = None
+    if stations.elevation is not None:
+        elevation = nodes.gridded(stations.elevation, reach, smoothing, next(stages))
     return Grid(
-        origin=tuple(origin * spacing),
+        origin=nodes.origin,
         spacing=(spacing, spacing),
         fields=fields,
         height=stations.mean_height,
+        elevation=elevation,
         crs=stations.crs,
     )
-
-
-def _fitted_layer(
-    places: Array, values: Array, shape: tuple[int, int], smoothing: float, progress: Progress
-) -> Array:
-    """The field of the least rough sheet that fits the readings, by conjugate gradients."""
-    from scipy import sparse
-    from scipy.sparse.linalg import LinearOperator, cg
-
-    padded = tuple(fft.next_fast_len(count + 2 * _MARGIN, real=True) for count in shape)
-    # Readings are averaged within each cell, so that a dense line counts no more than a sparse one.
-    cells, index = np.unique(
-        np.ravel_multi_index(tuple(np.rint(places).astype(int).T + _MARGIN), padded),
-        return_inverse=True,
-    )
-    row, column, values = (
-        np.bincount(index, each) / np.bincount(index) for each in (*(places.T + _MARGIN), values)
-    )
-    design = np.column_stack([np.ones(len(row)), row, column])
-    plane = np.linalg.lstsq(design, values)[0]
-    values = values - design @ plane
-    size = np.abs(values).max() or 1.0
-
-    def quadratic(position: Array) -> tuple[Array, Array]:
-        t = (position - np.rint(position))[:, None]
-        return np.rint(position).astype(int)[:, None] + [-1, 0, 1], np.hstack(
-            [t * (t - 1) / 2, 1 - t * t, t * (t + 1) / 2]
-        )
-
-    (rows, down), (columns, across) = quadratic(row), quadratic(column)
-    sample = sparse.csr_array(
-        (
-            (down[:, :, None] * across[:, None]).ravel(),
-            (rows[:, :, None] * padded[1] + columns[:, None]).ravel(),
-            np.arange(0, 9 * len(row) + 1, 9),
-        ),
-        shape=(len(row), padded[0] * padded[1]),
-    )
-    k = Wavenumbers(padded, (1, 1)).k
-    roughness = 1e-3 * smoothing * k**3 * np.exp(2 * k)  # of the sheet, in terms of its field
-
-    def filtered(u: Array, factor: Array) -> Array:
-        return fft.irfft2(
-            fft.rfft2(u.reshape(padded), workers=WORKERS) * factor, padded, workers=WORKERS
-        ).ravel()
-
-    start = np.full(padded, np.nan)
-    start.flat[cells] = values / size
-    steps, square, easing = (
-        iter(range(_ITERATIONS)),
-        (start.size, start.size),
-        1 / (roughness + len(cells) / start.size / 2),
-    )
-    field, _ = cg(
-        LinearOperator(
-            square, lambda u: sample.T @ (sample @ u) + filtered(u, roughness), dtype=float
-        ),
-        sample.T @ values / size,
-        fill_gaps(start, part(progress, 0, 0.3)).ravel(),
-        M=LinearOperator(square, lambda u: filtered(u, easing), dtype=float),
-        rtol=1e-6,
-        maxiter=_ITERATIONS,
-        callback=lambda _: progress(0.3 + 0.7 * next(steps) / _ITERATIONS),
-    )
-    i, j = np.ogrid[_MARGIN : _MARGIN + shape[0], _MARGIN : _MARGIN + shape[1]]
-    return size * field.reshape(padded)[i, j] + plane[0] + plane[1] * i + plane[2] * j

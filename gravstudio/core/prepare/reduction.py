@@ -1,23 +1,45 @@
-"""From gravimeter readings to anomalies: drift, normal gravity, free air and the Bouguer slab."""
+"""From gravity to an anomaly: normal gravity, free air and the Bouguer slab."""
 
-from dataclasses import replace
+import logging
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.points import as_stations
 from gravstudio.core.stations import Stations
 from gravstudio.core.units import G
 
-_FREE_AIR = 3.086e-6  # 1/s²
-_BREAK = 6 * 3600  # seconds without a reading, after which the meter has a new level
+_log = logging.getLogger(__name__)
+
+# How fast gravity falls with altitude, in 1/s²: the conventional 0.3086 mGal/m.
+_FREE_AIR_GRADIENT = 3.086e-6
+
+# Gravity anywhere near the Earth's surface lies between these, in m/s².
+_LEAST_ABSOLUTE = 9.7
+_GREATEST_ABSOLUTE = 9.9
+
+_WGS84_DEGREES = "EPSG:4326"
 
 
 def is_absolute(gz: Array) -> bool:
+    """Tell whether values are the whole of gravity, and not anomalies or relative readings.
+
+    Parameters
+    ----------
+    gz
+        In m/s², with NaN where missing.
+
+    Returns
+    -------
+    bool
+        Whether their median is about 9.8 m/s².
+    """
     known = gz[~np.isnan(gz)]
-    return bool(known.size and 9.7 < np.median(known) < 9.9)
+    if not known.size:
+        return False
+    return bool(_LEAST_ABSOLUTE < np.median(known) < _GREATEST_ABSOLUTE)
 
 
 def reduced(
@@ -27,131 +49,67 @@ def reduced(
     density: float | None,
     elevation: float | None,
 ) -> Array:
-    """gz less WGS 84's normal gravity and a slab. Relative readings keep their own mean level."""
-    points = as_stations(data)
-    gz = np.asarray(points["gz"], float)
-    ground = points.elevation if elevation is None else np.full(gz.shape, elevation)
-    if ground is None and (free_air or density):
-        raise GravstudioError(
-            "The data have no elevations. Open them with that column, or give one for all."
-        )
-    height = ground + points.height if free_air and ground is not None else np.zeros(gz.shape)
-    correction = -_FREE_AIR * height
-    if normal:
-        import boule
-        from pyproj import Transformer
+    """Take normal gravity and a Bouguer slab from gz.
 
-        if data.crs is None:
-            raise GravstudioError(
-                "Normal gravity needs latitudes. Open the data with their CRS, or in degrees."
-            )
-        longitude, latitude = Transformer.from_crs(data.crs, 4326, always_xy=True).transform(
-            points.easting, points.northing
-        )
-        # The closed form holds only above the ellipsoid.
-        above = np.fmax(height, 0)
-        correction = boule.WGS84.normal_gravity(
-            (longitude, latitude, above), si_units=True
-        ) - _FREE_AIR * (height - above)
-    if density and ground is not None:
-        correction = correction + 2 * np.pi * G * density * ground
-    if normal and not is_absolute(gz):
-        correction -= np.nanmean(correction)
-    return (gz - correction).reshape(data.shape)
+    The anomaly is gz - γ(latitude, altitude) - 2πGρ elevation.
 
+    Parameters
+    ----------
+    data
+        Holds gz in m/s².
+    normal
+        Whether to take out γ, WGS 84's normal gravity. Relative readings then keep their own mean
+        level. Without it, only the fall of γ with altitude is allowed for.
+    free_air
+        Whether to allow for the sensor's altitude. If not, it is taken to be at the datum.
+    density
+        The slab's, ρ, in kg/m³. None leaves the slab out.
+    elevation
+        Of the ground under all the readings, in metres. None uses their own.
 
-def tied(readings: Stations, degree: int | None) -> Stations:
-    """One value for each station, with the drift that its repeats reveal taken out.
+    Returns
+    -------
+    Array
+        The anomaly in m/s², in the data's shape.
 
-    Stations, and a polynomial in time for each spell of work, are fitted together, so any
-    repeated station serves as a base. With `degree` None, repeats are only averaged.
+    Raises
+    ------
+    DataError
+        If the data lack gz, or the elevations or the CRS that a correction needs.
     """
-    readings = readings.taking(~np.isnan(readings[readings.main_field]))
-    labels = (
-        np.column_stack([readings.easting, readings.northing])
-        if readings.station is None
-        else readings.station
-    )
-    _, first, station, counts = np.unique(
-        labels, axis=0, return_index=True, return_inverse=True, return_counts=True
-    )
-    station = station.ravel()
-
-    def means(values: Array) -> Array:
-        return np.bincount(station, values) / counts
-
-    fields = {name: np.asarray(values, float) for name, values in readings.fields.items()}
-    main = fields[readings.main_field]
-    if degree is not None and readings.time is not None and counts.max() > 1:
-        if np.isnan(readings.time).any():
-            raise GravstudioError("Some readings have no time, so their drift cannot be removed.")
-        order = np.argsort(readings.time)
-        time, spell, visit = readings.time[order], *np.zeros((2, len(order)), int)
-        spell[order] = np.r_[0, np.cumsum(np.diff(time) > _BREAK)]
-        visit[order] = np.r_[
-            0, np.cumsum((np.diff(station[order]) != 0) | (np.diff(time) > _BREAK))
-        ]
-        columns = []
-        for each in range(spell.max() + 1):
-            inside = spell == each
-            hours = (readings.time - readings.time[inside].min()) / 3600
-            returns = len(np.unique(visit[inside])) - len(np.unique(station[inside]))
-            columns += [
-                inside * hours**power for power in range(each == 0, min(degree, returns) + 1)
-            ]
-        if columns:
-            # Each visit counts once, however many readings it had.
-            weights = np.bincount(visit)[visit] ** -1.0
-            total = np.bincount(station, weights)
-            within = [
-                np.sqrt(weights) * (each - (np.bincount(station, weights * each) / total)[station])
-                for each in (*columns, main)
-            ]
-            main = main - np.linalg.lstsq(np.transpose(within[:-1]), within[-1], rcond=1e-9)[
-                0
-            ] @ np.array(columns)
-            fields[readings.main_field] = main
-    scatter = np.sqrt(means((main - means(main)[station]) ** 2) / np.maximum(counts - 1, 1))
-    error = (
-        None
-        if readings.error is None
-        else np.maximum(np.sqrt(means(readings.error**2) / counts), scatter)
-    )
-    return replace(
-        readings.taking(first),
-        fields={name: means(values) for name, values in fields.items()},
-        error=error,
-        time=None,
-    )
-
-
-def outliers(stations: Stations, limit: float) -> Array:
-    """Where a reading is over `limit` robust deviations from the plane through its neighbours."""
-    from scipy.spatial import KDTree
-
-    values, points = (
-        stations[stations.main_field],
-        np.column_stack([stations.easting, stations.northing]),
-    )
-    known, bad = np.flatnonzero(~np.isnan(values)), np.zeros(len(values), bool)
-    if len(known) < 12:
-        return bad
-    near = known[KDTree(points[known]).query(points[known], 11)[1][:, 1:]]
-    offsets = points[near] - points[known, None]
-    design = np.concatenate(
-        [
-            np.ones((*near.shape, 1)),
-            offsets / (np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-300),
-        ],
-        axis=2,
-    )
-    rises = values[near] - values[known, None]
-    for _ in range(2):  # the second time without the first time's finds among the neighbours
-        weighted = design * (~bad[near] + 1e-9)[..., None]
-        plane = np.linalg.solve(
-            weighted.mT @ design + np.diag([0, 1e-6, 1e-6]), weighted.mT @ rises[..., None]
+    stations = as_stations(data)
+    gz = np.asarray(stations["gz"], float)
+    if elevation is not None:
+        stations = stations.with_verticals(elevation=elevation)
+    if stations.elevation is None and (free_air or density):
+        raise DataError(
+            "The data have no elevations. Open them with that column, or give one for all.",
+            settings=["elevation"],
         )
-        roughness = np.median(np.abs(rises - (design @ plane)[..., 0]), axis=1)
-        departure = np.abs(plane[:, 0, 0])
-        bad[known] = departure > limit * 1.48 * np.maximum(roughness, np.median(departure))
-    return bad
+
+    altitude = np.asarray(stations.altitude) if free_air else np.zeros(gz.shape)
+    expected = _normal_gravity(stations, altitude) if normal else -_FREE_AIR_GRADIENT * altitude
+    if density and stations.elevation is not None:
+        expected = expected + 2 * np.pi * G * density * stations.elevation
+    if normal and not is_absolute(gz):
+        _log.debug("The readings are relative, so they keep their mean level")
+        expected -= np.nanmean(expected)
+    return (gz - expected).reshape(data.shape)
+
+
+def _normal_gravity(stations: Stations, altitude: Array) -> Array:
+    """Return WGS 84's gravity, in m/s², at each station's latitude and at some altitudes."""
+    import boule
+    from pyproj import Transformer
+
+    if stations.crs is None:
+        raise DataError(
+            "Normal gravity needs latitudes. Open the data with their CRS, or in degrees.",
+            settings=["normal"],
+        )
+    to_degrees = Transformer.from_crs(stations.crs, _WGS84_DEGREES, always_xy=True)
+    longitude, latitude = to_degrees.transform(stations.easting, stations.northing)
+    # The closed form holds only above the ellipsoid. Below it, the free-air gradient takes over.
+    above = np.fmax(altitude, 0)
+    gravity = boule.WGS84.normal_gravity((longitude, latitude, above), si_units=True)
+    return gravity - _FREE_AIR_GRADIENT * (altitude - above)

@@ -5,42 +5,120 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
-from gravstudio.core.fields import Array
+from gravstudio.core.errors import DataError, SettingError
+from gravstudio.core.fields import FEWEST_NODES, Array
 from gravstudio.core.grid import Grid
-from gravstudio.core.points import Survey, as_stations
-from gravstudio.core.prepare import reduction
+from gravstudio.core.points import Survey
+from gravstudio.core.prepare.drift import tied
 from gravstudio.core.prepare.gridding import grid_stations
+from gravstudio.core.prepare.outliers import outliers
+from gravstudio.core.prepare.reduction import reduced
 from gravstudio.core.prepare.resample import resampled
+from gravstudio.core.prepare.terrain import ground_elevations
+from gravstudio.core.prepare.trend import detrended
 from gravstudio.core.profile import Point, Profile
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.settings import About, Settings
 from gravstudio.core.stations import Stations
 
-_LENGTH, _ANYWHERE = (1e-3, 1e7), (-1e9, 1e9)
+# The limits of a length and of a coordinate, in metres: wide enough for any survey.
+_ANY_LENGTH = (1e-3, 1e7)
+_ANYWHERE = (-1e9, 1e9)
 
 
 class Step(Settings):
-    """A change to measurements, which leaves the originals as they are."""
+    """A change to measurements, which leaves the originals as they are.
+
+    Steps come in any number and any order, so each passes on what a later one may need. A new step
+    sets the class attributes, overrides `_apply`, and joins `STEPS`.
+
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off, and keeps its settings.
+
+    Attributes
+    ----------
+    TITLE
+        Its name in the window.
+    SUMMARY
+        One sentence, for a tooltip.
+    TAKES
+        The kinds of data that it works on.
+    GIVES
+        The kind of data that it returns. None means the kind that it took.
+    REFERS_TO
+        The roles of the other datasets that it needs. `apply` takes each by keyword.
+    """
 
     TITLE: ClassVar[str]
+    SUMMARY: ClassVar[str]
     TAKES: ClassVar[tuple[type, ...]]
+    GIVES: ClassVar[type | None] = None
+    REFERS_TO: ClassVar[tuple[str, ...]] = ()
 
-    def apply(self, data: Survey, *, progress: Progress = silent) -> Survey:
-        """Return the prepared data."""
+    enabled: bool = True
+
+    def apply(self, data: Survey, *, progress: Progress = silent, **others: object) -> Survey:
+        """Prepare some data.
+
+        Parameters
+        ----------
+        data
+            One of the kinds in `TAKES`.
+        progress
+            Is told the fraction done, and may cancel the work.
+        **others
+            The datasets that the step refers to, by the roles in `REFERS_TO`.
+
+        Returns
+        -------
+        Grid, Stations or Profile
+            The prepared data. A step that is switched off returns `data`, whatever their kind.
+
+        Raises
+        ------
+        DataError
+            If the data do not suit the step, or a dataset that it refers to was not given.
+        """
+        for role in others:
+            if role not in self.REFERS_TO:
+                raise TypeError(f"apply() got an unexpected keyword argument '{role}'")
+        if not self.enabled:
+            return data
         if not isinstance(data, self.TAKES):
             kinds = " or ".join(kind.__name__.lower() for kind in self.TAKES)
-            raise GravstudioError(f"The step '{self.TITLE}' needs data of the kind: {kinds}.")
-        return self._apply(data, progress)
+            raise DataError(f"The step '{self.TITLE}' needs data of the kind: {kinds}.")
+        for role in self.REFERS_TO:
+            if others.get(role) is None:
+                raise DataError(
+                    f"The step '{self.TITLE}' needs another dataset as its {role}, and none was "
+                    "given. Choose one, or switch the step off."
+                )
+        return self._apply(data, progress, **others)
 
-    def _apply(self, data: Any, progress: Progress) -> Survey:
+    def _apply(self, *arguments: Any, **others: Any) -> Survey:
+        """Do the work, given the checked data, the progress callback and each role by keyword."""
         raise NotImplementedError
 
 
 class Ties(Step):
-    """Average repeated readings, and remove the drift that they show."""
+    """Average repeated readings, and remove the drift that they show.
 
-    TITLE, TAKES = "Repeats and drift", (Stations,)
+    The stations' values, and a polynomial in time for each spell of work, are fitted together, so
+    any repeated station serves as a base. A break of over six hours starts a new spell. Readings
+    without times are only averaged. The result has one reading for each station, and no times.
+
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+    """
+
+    TITLE = "Repeats and drift"
+    SUMMARY = "Average repeated readings, and remove the drift that they show."
+    TAKES = (Stations,)
+
     degree: Annotated[
         int | None,
         About(
@@ -52,16 +130,59 @@ class Ties(Step):
     ] = 1
 
     def _apply(self, data: Stations, progress: Progress) -> Survey:
-        return reduction.tied(data, self.degree)
+        return tied(data, self.degree)
+
+
+class GroundFromTerrain(Step):
+    """Take the elevation of the ground under each reading from a terrain model.
+
+    Give `apply` the model, a grid whose field is "elevation", as `terrain`. It is interpolated
+    bilinearly, and positions are reprojected if both datasets have a CRS and the two differ.
+    Heights above the ground stay as they are, so the sensors' altitudes follow the new ground.
+
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+
+    Examples
+    --------
+    >>> ground = np.array([[100.0, 110.0], [120.0, 130.0]])
+    >>> terrain = Grid(origin=(0, 0), spacing=(50, 50), fields={"elevation": ground})
+    >>> stations = Stations(easting=[25], northing=[25], fields={"gz": [0.0]}, height=1)
+    >>> GroundFromTerrain().apply(stations, terrain=terrain).altitude
+    array([116.])
+    """
+
+    TITLE = "Ground from terrain"
+    SUMMARY = "Take the elevation of the ground under each reading from a terrain model."
+    TAKES = (Stations, Grid)
+    REFERS_TO = ("terrain",)
+
+    def _apply(self, data: Grid | Stations, progress: Progress, *, terrain: object) -> Survey:
+        return data.with_verticals(elevation=ground_elevations(data, terrain))
 
 
 class Reduce(Step):
-    """Turn gravity into an anomaly."""
+    """Turn gravity into an anomaly.
 
-    TITLE, TAKES = "Reduce", (Stations, Grid)
+    Normal gravity at the sensor's altitude is taken from gz, and so is the pull of a slab as thick
+    as the ground's elevation, 2πGρ for each metre. Without normal gravity, the free-air correction
+    is 0.3086 mGal for each metre of altitude. Normal gravity needs the data's CRS.
+
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+    """
+
+    TITLE = "Reduce"
+    SUMMARY = "Turn gravity into an anomaly."
+    TAKES = (Stations, Grid)
+
     normal: Annotated[bool, About("Normal gravity", "Take out WGS 84's, at each latitude.")] = True
     free_air: Annotated[
-        bool, About("Free air", "Allow for each sensor's height above sea level.")
+        bool, About("Free air", "Allow for each sensor's altitude above sea level.")
     ] = True
     density: Annotated[
         float | None,
@@ -86,14 +207,25 @@ class Reduce(Step):
     ] = None
 
     def _apply(self, data: Grid | Stations, progress: Progress) -> Survey:
-        gz = reduction.reduced(data, self.normal, self.free_air, self.density, self.elevation)
+        gz = reduced(data, self.normal, self.free_air, self.density, self.elevation)
         return replace(data, fields={**data.fields, "gz": gz})
 
 
 class Drop(Step):
-    """Leave out bad stations: those that are marked, and those unlike their neighbours."""
+    """Leave out bad stations: those that are marked, and those unlike their neighbours.
 
-    TITLE, TAKES = "Drop stations", (Stations,)
+    Other Parameters
+    ----------------
+    marked
+        The exact easting and northing of each station to leave out, in metres.
+    enabled
+        False switches the step off.
+    """
+
+    TITLE = "Drop stations"
+    SUMMARY = "Leave out bad stations: those that are marked, and those unlike their neighbours."
+    TAKES = (Stations,)
+
     marked: tuple[Point, ...] = ()
     limit: Annotated[
         float | None,
@@ -109,23 +241,58 @@ class Drop(Step):
     ] = None
 
     def bad(self, data: Stations) -> Array:
-        bad = reduction.outliers(data, self.limit) if self.limit else np.zeros(data.shape, bool)
+        """Find the stations that these settings leave out.
+
+        Parameters
+        ----------
+        data
+            The stations before this step.
+
+        Returns
+        -------
+        Array
+            True for each one that is marked or is an outlier.
+        """
+        bad = np.zeros(data.shape, bool)
+        if self.limit is not None:
+            bad |= outliers(data, self.limit)
         for easting, northing in self.marked:
             bad |= (data.easting == easting) & (data.northing == northing)
         return bad
 
     def _apply(self, data: Stations, progress: Progress) -> Survey:
-        if (bad := self.bad(data)).all():
-            raise GravstudioError("Every station would be dropped.")
+        bad = self.bad(data)
+        if bad.all():
+            raise SettingError("Every station would be dropped.", settings=["marked", "limit"])
         return data.taking(~bad)
 
 
 class Gridding(Step):
-    """Grid stations or lines by equivalent sources."""
+    """Grid stations or lines by equivalent sources.
 
-    TITLE, TAKES = "Grid", (Stations,)
+    The grid has square cells, and lies at the stations' mean height above the ground. Their
+    elevations, if they have any, are gridded as their fields are.
+
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+
+    Examples
+    --------
+    >>> easting, northing = np.random.default_rng(0).uniform(0, 100, (2, 200))
+    >>> stations = Stations(easting=easting, northing=northing, fields={"gz": 1e-8 * easting})
+    >>> Gridding(spacing=10).apply(stations).shape
+    (11, 11)
+    """
+
+    TITLE = "Grid"
+    SUMMARY = "Grid stations or lines by equivalent sources."
+    TAKES = (Stations,)
+    GIVES = Grid
+
     spacing: Annotated[
-        float | None, About("Spacing", "Between nodes.", unit="m", limits=_LENGTH)
+        float | None, About("Spacing", "Between nodes.", unit="m", limits=_ANY_LENGTH)
     ] = None
     reach: Annotated[
         float | None,
@@ -133,7 +300,7 @@ class Gridding(Step):
             "Reach",
             "Nodes further than this from any station stay empty.",
             unit="m",
-            limits=_LENGTH,
+            limits=_ANY_LENGTH,
         ),
     ] = None
     smoothing: Annotated[
@@ -152,9 +319,18 @@ class Gridding(Step):
 
 
 class Crop(Step):
-    """Keep what lies within some limits. On a profile, west and east are distances."""
+    """Keep what lies within some limits. On a profile, west and east are distances.
 
-    TITLE, TAKES = "Crop", (Grid, Stations, Profile)
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+    """
+
+    TITLE = "Crop"
+    SUMMARY = "Keep what lies within some limits. On a profile, west and east are distances."
+    TAKES = (Grid, Stations, Profile)
+
     west: Annotated[
         float | None, About("West", "The least easting.", unit="m", limits=_ANYWHERE, unset="All")
     ] = None
@@ -171,41 +347,72 @@ class Crop(Step):
     ] = None
 
     def _apply(self, data: Survey, progress: Progress) -> Survey:
-        def within(values: Array, low: float | None, high: float | None) -> Array:
-            return (values >= (-np.inf if low is None else low)) & (
-                values <= (np.inf if high is None else high)
-            )
-
+        if isinstance(data, Grid):
+            return self._cropped_grid(data)
         if isinstance(data, Profile):
-            across = along = within(data.distance, self.west, self.east)
+            kept = _within(data.distance, self.west, self.east)
         else:
-            across, along = (
-                within(data.easting, self.west, self.east),
-                within(data.northing, self.south, self.north),
-            )
-        if not isinstance(data, Grid):
-            across = along = across & along
-        if min(across.sum(), along.sum()) < 2:
-            raise GravstudioError("Nothing is left inside the crop.")
-        if not isinstance(data, Grid):
-            return data.taking(across)
-        kept = np.ix_(along, across)
+            kept = _within(data.easting, self.west, self.east)
+            kept &= _within(data.northing, self.south, self.north)
+        _require_some(kept)
+        return data.taking(kept)
+
+    def _cropped_grid(self, grid: Grid) -> Grid:
+        """Keep the rows and the columns whose nodes are within the limits."""
+        columns = _within(grid.easting, self.west, self.east)
+        rows = _within(grid.northing, self.south, self.north)
+        _require_some(columns)
+        _require_some(rows)
+        kept = np.ix_(rows, columns)
         return replace(
-            data,
-            origin=(data.easting[across][0], data.northing[along][0]),
-            fields={name: values[kept] for name, values in data.fields.items()},
-            elevation=None if data.elevation is None else data.elevation[kept],
+            grid,
+            origin=(grid.easting[columns][0], grid.northing[rows][0]),
+            fields={name: values[kept] for name, values in grid.fields.items()},
+            elevation=None if grid.elevation is None else grid.elevation[kept],
+        )
+
+
+def _within(positions: Array, least: float | None, greatest: float | None) -> Array:
+    """Tell which positions are between two limits, or on one. None is no limit."""
+    inside = np.ones(positions.shape, bool)
+    if least is not None:
+        inside &= positions >= least
+    if greatest is not None:
+        inside &= positions <= greatest
+    return inside
+
+
+def _require_some(kept: Array) -> None:
+    """Refuse a crop that keeps too few readings, rows or columns to work with."""
+    if np.count_nonzero(kept) < FEWEST_NODES:
+        raise SettingError(
+            "Nothing is left inside the crop.", settings=["west", "east", "south", "north"]
         )
 
 
 class Resample(Step):
-    """Put a grid on square cells of another size."""
+    """Put a grid on square cells of another size.
 
-    TITLE, TAKES = "Resample", (Grid,)
+    The south-west node stays where it is. The fields, and any elevations, are interpolated by cubic
+    splines. For larger cells they are smoothed first, so that nothing aliases.
+
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+    """
+
+    TITLE = "Resample"
+    SUMMARY = "Put a grid on square cells of another size."
+    TAKES = (Grid,)
+
     spacing: Annotated[
         float | None,
         About(
-            "Spacing", "Between the new nodes; twice the old by default.", unit="m", limits=_LENGTH
+            "Spacing",
+            "Between the new nodes; twice the old by default.",
+            unit="m",
+            limits=_ANY_LENGTH,
         ),
     ] = None
 
@@ -214,37 +421,40 @@ class Resample(Step):
 
 
 class Detrend(Step):
-    """Take out a polynomial, fitted by least squares."""
+    """Take out a polynomial, fitted by least squares.
 
-    TITLE, TAKES = "Remove trend", (Grid, Stations, Profile)
+    Other Parameters
+    ----------------
+    enabled
+        False switches the step off.
+
+    Examples
+    --------
+    >>> line = Profile(distance=[0, 10, 20], fields={"gz": [1.0, 5.0, 3.0]})
+    >>> Detrend(degree=1).apply(line)["gz"]
+    array([-1.,  2., -1.])
+    """
+
+    TITLE = "Remove trend"
+    SUMMARY = "Take out a polynomial, fitted by least squares."
+    TAKES = (Grid, Stations, Profile)
+
     degree: Annotated[
         int, About("Degree", "0 is the mean, and 1 a plane.", limits=(0, 5), slider=(0, 5))
     ] = 1
 
     def _apply(self, data: Survey, progress: Progress) -> Survey:
-        points = data if isinstance(data, Profile) else as_stations(data)
-        axes = (
-            (points.distance, 0 * points.distance)
-            if isinstance(points, Profile)
-            else (points.easting, points.northing)
-        )
-        x, y = ((each - each.mean()) / (np.ptp(each) or 1) for each in axes)
-        powers = [(i, j) for i in range(self.degree + 1) for j in range(self.degree + 1 - i)]
-        fields = {}
-        for name, values in points.fields.items():
-            known = np.flatnonzero(~np.isnan(values))
-            some = (
-                known if len(known) < 200_000 else np.random.default_rng(0).choice(known, 200_000)
-            )
-            weights = np.linalg.lstsq(
-                np.column_stack([x[some] ** i * y[some] ** j for i, j in powers]), values[some]
-            )[0]
-            trend = sum(
-                weight * x**i * y**j for weight, (i, j) in zip(weights, powers, strict=True)
-            )
-            fields[name] = (values - trend).reshape(data.shape)
-        return replace(data, fields=fields)
+        return detrended(data, self.degree)
 
 
-# In the order in which they are applied.
-STEPS: tuple[type[Step], ...] = (Ties, Reduce, Drop, Crop, Gridding, Resample, Detrend)
+STEPS: tuple[type[Step], ...] = (
+    Ties,
+    GroundFromTerrain,
+    Reduce,
+    Drop,
+    Crop,
+    Gridding,
+    Resample,
+    Detrend,
+)
+"""Every kind of step, in the order in which they are usually applied."""

@@ -1,0 +1,161 @@
+"""The three verticals of a survey, in metres, of which any two give the third.
+
+=========  ==========  ==========
+Name       Of          Above
+=========  ==========  ==========
+elevation  the ground  the datum
+height     the sensor  the ground
+altitude   the sensor  the datum
+=========  ==========  ==========
+
+A dataset stores the first two. One that has no elevations lies on flat ground at the datum.
+"""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gravstudio.core.errors import DataError
+from gravstudio.core.fields import Array, HasFields
+
+# Heights that differ by less than this, in metres, differ only by the rounding of a subtraction.
+# Single precision holds the elevation of the highest ground to a millimetre.
+ROUNDING = 2e-3
+
+# Three verticals agree if they add up to within this, in metres. It lets each be rounded to 1 cm.
+_AGREEMENT = 0.02
+
+
+class HasVerticals(HasFields):
+    """The base of the datasets that a sensor measured above some ground."""
+
+    height: float | Array
+    elevation: Array | None
+
+    @property
+    def altitude(self) -> float | Array:
+        """The sensor's altitude above the datum, in metres: elevation + height.
+
+        Where there are no elevations the ground is at the datum, and this is `height` itself.
+        """
+        if self.elevation is None:
+            return self.height
+        return np.add(self.elevation, self.height, dtype=float)
+
+    @property
+    def mean_height(self) -> float:
+        """The sensor's mean height above the ground, in metres."""
+        return float(np.mean(self.height))
+
+    def with_verticals(
+        self,
+        *,
+        elevation: ArrayLike | None = None,
+        height: ArrayLike | None = None,
+        altitude: ArrayLike | None = None,
+    ) -> Self:
+        """Say where the ground and the sensor were. The fields stay as they are.
+
+        Any two verticals give the third. An elevation or a height alone replaces that one. An
+        altitude alone is paired with the data's own elevations or, if they have none, their height.
+        Each is in metres, and is one number or an array of the data's shape.
+
+        Parameters
+        ----------
+        elevation
+            Of the ground above the datum.
+        height
+            Of the sensor above the ground.
+        altitude
+            Of the sensor above the datum.
+
+        Returns
+        -------
+        Grid, Stations or Profile
+            The same kind of data, with the new `elevation` and `height`.
+
+        Raises
+        ------
+        DataError
+            If three verticals disagree, a sensor would be under the ground or at no known height,
+            or the height would vary over a grid.
+
+        Examples
+        --------
+        >>> import gravstudio as gs
+        >>> line = gs.Profile(distance=[0, 50], fields={"gz": [0.0, 0.0]})
+        >>> line.with_verticals(elevation=[310, 325], altitude=400).height
+        array([90., 75.])
+        """
+        if altitude is not None and elevation is None and height is None:
+            if self.elevation is None:
+                height = self.height
+            else:
+                elevation = self.elevation
+
+        elevations = self._at_each_place("elevation", elevation)
+        heights = self._at_each_place("height", height)
+        altitudes = self._at_each_place("altitude", altitude)
+        if altitudes is not None:
+            elevations, heights = _completed(elevations, heights, altitudes)
+
+        changes: dict[str, Any] = {}
+        if elevations is not None:
+            changes["elevation"] = elevations
+        if heights is not None:
+            changes["height"] = self._stored_height(_above_ground(heights))
+        return replace(self, **changes)  # type: ignore[type-var]  # every subclass is a dataclass
+
+    def _at_each_place(self, name: str, values: ArrayLike | None) -> Array | None:
+        """Spread a vertical over the data's shape, with NaN where it is unknown."""
+        if values is None:
+            return None
+        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        if array.shape not in ((), self.shape):
+            places = " x ".join(str(count) for count in self.shape)
+            raise DataError(f"Give one {name}, or one for each of the {places} readings.")
+        return np.full(self.shape, np.where(np.isinf(array), np.nan, array))
+
+    def _stored_height(self, heights: Array) -> float | Array:
+        """Turn a height for each place into what this kind of dataset keeps."""
+        raise NotImplementedError
+
+
+def _completed(
+    elevations: Array | None, heights: Array | None, altitudes: Array
+) -> tuple[Array, Array]:
+    """Return elevations and heights, taking from the altitudes whichever a place lacks."""
+    if elevations is None:
+        elevations = np.full(altitudes.shape, np.nan)
+    if heights is None:
+        heights = np.full(altitudes.shape, np.nan)
+
+    mismatch = np.abs(elevations + heights - altitudes)
+    disagreeing = mismatch > _AGREEMENT
+    if disagreeing.any():
+        raise DataError(
+            f"Elevation plus height is not the altitude at {_share(disagreeing)}, by up to "
+            f"{np.nanmax(mismatch):.3g} m. Give only two of the three."
+        )
+    return (
+        np.where(np.isnan(elevations), altitudes - heights, elevations),
+        np.where(np.isnan(heights), altitudes - elevations, heights),
+    )
+
+
+def _above_ground(heights: Array) -> Array:
+    """Refuse sensors under the ground, and lift those that only rounding put there."""
+    buried = heights < -ROUNDING
+    if buried.any():
+        raise DataError(
+            f"The sensor would be under the ground at {_share(buried)}, by up to "
+            f"{-np.nanmin(heights):.3g} m. Check that the verticals share a datum and a unit."
+        )
+    return np.maximum(heights, 0.0)
+
+
+def _share(affected: Array) -> str:
+    """Say how many readings a mask holds, such as "3 of the 120 readings"."""
+    return f"{np.count_nonzero(affected):,} of the {affected.size:,} readings"
