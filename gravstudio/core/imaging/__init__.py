@@ -1,1 +1,4 @@
-"""Density in three dimensions from a grid."""
+"""Density in three dimensions from a grid.
+
+There are three methods: `wavenumber`, `dexp` and `compact`. Each starts from `data`.
+"""

@@ -1,23 +1,62 @@
 """What the compact inversion minimises, and one step towards its minimum."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.operator import LayerOperator
+from gravstudio.core.imaging.data_term import DataTerm
+from gravstudio.core.imaging.penalty import Penalty, weights_by_depth
 from gravstudio.core.imaging.settings import CompactSettings
-from gravstudio.core.imaging.stencil import add_penalty_gradient
 from gravstudio.core.progress import Progress
 
-# These were chosen together on the scenes of the benchmarks.
-_SMOOTHNESS = 2.5  # cells over which a step weighs as much as a value
-_UPRIGHT = 0.7  # of that, for steps in depth
-_SOFTEST = (0.008, 0.08)  # shares of the peak under which a value, and a step, count as none
-_STEPS = 25  # of conjugate gradients in an iteration
+# At first the penalty curves this much, against the data term, along the way downhill.
+_FIRST_PENALTY_SHARE = 0.03
+
+_CONJUGATE_STEPS = 25  # in one iteration; chosen with the penalty's constants
+_SOLVED = 1e-8  # they stop sooner if the slope's square falls to this share of its first
+_MOST_TRIALS = 8  # of a step that the bounds cut, each half as long as the last
+
+
+class Estimate(NamedTuple):
+    """A model, and how it fits.
+
+    Attributes
+    ----------
+    model
+        In kg/m³, indexed [layer, row, column].
+    residual
+        Its fields less the data, in units of the noise, indexed [component, row, column].
+    """
+
+    model: Array
+    residual: Array
 
 
 class Objective:
-    """Half the squared misfit, in units of the noise, plus beta times half the penalty."""
+    """The sum of the squared residuals, in units of the noise, plus a trade-off times the penalty.
+
+    Parameters
+    ----------
+    grid
+        The data, in SI. There is a column of cells under each node.
+    faces
+        The distances of the layers' faces below the sensors, in metres.
+    noise
+        The standard deviation of each component to fit, in SI.
+    settings
+        They give the bounds, the background, the weighting and the smoothness.
+    progress
+        Is told the fraction done, as the cells' responses are computed.
+
+    Attributes
+    ----------
+    data_term, penalty
+        Its two halves.
+    lower, upper
+        The bounds on every cell, in kg/m³; infinite where there is none.
+    """
 
     def __init__(
         self,
@@ -27,114 +66,96 @@ class Objective:
         settings: CompactSettings,
         progress: Progress,
     ) -> None:
-        self.operator = operator = LayerOperator(
-            grid.shape, grid.spacing, faces, list(noise), progress
-        )
-        data = np.array([grid[name] / noise[name] for name in noise])
-        self.known = ~np.isnan(data)
-        self._gains = (operator.scales / list(noise.values())).astype(np.float32)[:, None, None]
-        y, x = (np.linspace(-1, 1, count) for count in grid.shape)
-        terms = np.array(np.broadcast_arrays(1.0, x, y[:, None]))[
-            : {"none": 0, "level": 1, "plane": 3}[settings.background]
-        ]
-        self._trends = [
-            np.linalg.qr((terms * known).reshape(len(terms), known.size).T)[0]
-            for known in self.known
-        ]
-        self.data = self._project(np.nan_to_num(data)).astype(np.float32)
-        self.bounds = [
-            bound if given is None else given
-            for given, bound in ((settings.lower, -np.inf), (settings.upper, np.inf))
-        ]
-
-        self._curvature = (
-            ((operator.sensitivity * self._gains[:, 0]) ** 2)
-            .sum(axis=0)
-            .astype(np.float32)[:, None, None]
-        )
-        hold = np.sqrt(self._curvature)
+        self.data_term = DataTerm(grid, faces, noise, settings.background, progress)
         if settings.weighting == "depth":
-            hold = ((faces[1:] + faces[:-1]) / 2 + np.sqrt(np.prod(grid.spacing)) / 2)[
-                :, None, None
-            ] ** (-1.0 if grid.main_field[0] == "g" else -2.0)
-        self._hold = (hold / hold.max()).astype(np.float32)
-        sides = np.array([faces[1] - faces[0], *grid.spacing[::-1]])
-        self._stiffness = _SMOOTHNESS * settings.smoothness * np.prod(grid.spacing) ** 0.5 / sides
-        self._stiffness[0] *= _UPRIGHT
-        self.weights = np.empty((4, len(faces) - 1, *grid.shape), np.float32)
-        self.weights[0] = self._hold
-        self.weights[1:] = (self._stiffness**2)[:, None, None, None] * self._hold
+            layer_weights = weights_by_depth(grid, faces)
+        else:
+            layer_weights = np.sqrt(self.data_term.curvature)
+        self.penalty = Penalty(grid, faces[1] - faces[0], layer_weights, settings.smoothness)
+        self.lower = -np.inf if settings.lower is None else settings.lower
+        self.upper = np.inf if settings.upper is None else settings.upper
+        self._model_shape = (len(faces) - 1, *grid.shape)
 
-    def _project(self, fields: Array) -> Array:
-        """Drop the gaps, and whatever the background could explain."""
-        fields = fields * self.known
-        for field, trend in zip(fields, self._trends, strict=True):
-            field -= (trend @ (field.ravel() @ trend)).reshape(field.shape)
-        return fields
+    def first_model(self) -> Array:
+        """Return the model to start from: as near to empty as the bounds allow."""
+        return np.full(self._model_shape, np.clip(0, self.lower, self.upper), np.float32)
 
-    def predict(self, model: Array) -> Array:
-        return self._project(self.operator.forward(model) * self._gains)
-
-    def pull(self, fields: Array, model: Array, beta: float) -> Array:
-        out = self.operator.adjoint(fields * self._gains)
-        add_penalty_gradient(model, self.weights, np.float32(beta), out)
-        return out
-
-    def penalty(self, model: Array) -> float:
-        out = np.zeros_like(model)
-        add_penalty_gradient(model, self.weights, np.float32(1), out)
-        return float(np.vdot(model, out))
-
-    def first_beta(self) -> float:
-        direction = self.operator.adjoint(self.data * self._gains) / self._hold
+    def first_trade_off(self) -> float:
+        """Return the trade-off to start from, which suits the size of the data and the cells."""
+        direction = self.data_term.adjoint(self.data_term.data) / self.penalty.layer_weights
         direction /= np.abs(direction).max()
-        return 0.03 * float((self.predict(direction) ** 2).sum()) / self.penalty(direction)
+        data_curvature = float((self.data_term.predict(direction) ** 2).sum())
+        return _FIRST_PENALTY_SHARE * data_curvature / self.penalty.value(direction)
 
-    def reweight(self, model: Array, softness: float, compactness: float) -> None:
-        """Weights under which squares act as sparse norms near this model."""
-        peak = np.abs(model).max() or np.float32(1)
-        before, model = self.penalty(model), model / peak
-        # Fully compact is a count of the cells that are not empty, and the total variation.
-        p, q = 2 - 2 * compactness, 2 - compactness
-        least, least_step = (np.float32(max(softness, floor) ** 2) for floor in _SOFTEST)
-        self.weights[0] = self._hold * (model**2 + least) ** np.float32(p / 2 - 1)
-        for axis, stiffness in enumerate(self._stiffness):
-            step = np.diff(model, axis=axis, append=model.take([-1], axis)) * np.float32(stiffness)
-            self.weights[axis + 1] = (
-                self._hold
-                * np.float32(stiffness**2)
-                * (step**2 + least_step) ** np.float32(q / 2 - 1)
-            )
-        self.weights *= np.float32(before / (self.penalty(model * peak) or before or 1))
+    def descend(self, model: Array, trade_off: float, progress: Progress) -> Estimate:
+        """Make one iteration: conjugate gradients on the free cells, then a step within the bounds.
 
-    def descend(self, model: Array, beta: float, progress: Progress) -> tuple[Array, Array]:
-        """Conjugate gradients on the cells that are free of their bounds, then a projected step."""
-        low, high = self.bounds
-        residual = self.predict(model) - self.data
-        cost = float((residual**2).sum()) + beta * self.penalty(model)
-        slope = -self.pull(residual, model, beta)
-        free = ~(((model <= low) & (slope < 0)) | ((model >= high) & (slope > 0)))
-        scale = free / (
-            self._curvature
-            + np.float32(beta) * (self.weights[0] + 2 * self.weights[1:].sum(axis=0))
-        )
-        step, direction = np.zeros_like(model), slope * scale
-        size = first = float(np.vdot(slope, direction))
-        for turn in range(_STEPS):
-            progress(turn / _STEPS)
-            if not size > 1e-8 * first:
-                break
-            bend = self.pull(self.predict(direction), direction, beta)
-            length = np.float32(size / float(np.vdot(direction, bend)))
-            step += length * direction
-            slope -= length * bend
-            scaled = slope * scale
-            size, last = float(np.vdot(slope, scaled)), size
-            direction = scaled + np.float32(size / last) * direction
-        for _ in range(8):
-            trial = np.clip(model + step, low, high)
-            left = self.predict(trial) - self.data
-            if float((left**2).sum()) + beta * self.penalty(trial) <= cost:
-                return trial, left
+        Parameters
+        ----------
+        model
+            Where to start, in kg/m³. It is not changed.
+        trade_off
+            The weight of the penalty.
+        progress
+            Is told the fraction done.
+
+        Returns
+        -------
+        Estimate
+            A model within the bounds that costs no more. If none is found, it is the same model.
+        """
+        start = self._estimate(model)
+        cost = self._cost(start, trade_off)
+        downhill = -self._gradient(start.residual, model, trade_off)
+        held_below = (model <= self.lower) & (downhill < 0)
+        held_above = (model >= self.upper) & (downhill > 0)
+        curvature = self.data_term.curvature + np.float32(trade_off) * self.penalty.curvature()
+        # Zeros in the preconditioner keep the held cells out of every direction.
+        preconditioner = np.where(held_below | held_above, np.float32(0), 1 / curvature)
+        del held_below, held_above, curvature
+
+        step = self._conjugate_gradients(downhill, preconditioner, trade_off, progress)
+        for _ in range(_MOST_TRIALS):
+            trial = self._estimate(np.clip(model + step, self.lower, self.upper))
+            if self._cost(trial, trade_off) <= cost:
+                return trial
             step /= 2
-        return model, residual
+        return start
+
+    def _estimate(self, model: Array) -> Estimate:
+        """Pair a model with its residual."""
+        return Estimate(model, self.data_term.predict(model) - self.data_term.data)
+
+    def _cost(self, estimate: Estimate, trade_off: float) -> float:
+        """Return the value of the objective."""
+        squares = float((estimate.residual**2).sum())
+        return squares + trade_off * self.penalty.value(estimate.model)
+
+    def _gradient(self, residual: Array, model: Array, trade_off: float) -> Array:
+        """Return the gradient of half the objective, at a model with this residual."""
+        gradient = self.data_term.adjoint(residual)
+        self.penalty.add_gradient(model, trade_off, gradient)
+        return gradient
+
+    def _conjugate_gradients(
+        self, downhill: Array, preconditioner: Array, trade_off: float, progress: Progress
+    ) -> Array:
+        """Return a step towards the minimum, heedless of the bounds. `downhill` is overwritten."""
+        step = np.zeros_like(downhill)
+        direction = downhill * preconditioner
+        slope_squared = float(np.vdot(downhill, direction))
+        solved = _SOLVED * slope_squared
+        for done in range(_CONJUGATE_STEPS):
+            progress(done / _CONJUGATE_STEPS)
+            if not slope_squared > solved:
+                break
+            # The objective is quadratic, so this is its Hessian times the direction.
+            bend = self._gradient(self.data_term.predict(direction), direction, trade_off)
+            length = np.float32(slope_squared / float(np.vdot(direction, bend)))
+            step += length * direction
+            downhill -= length * bend
+            preconditioned = downhill * preconditioner
+            previous = slope_squared
+            slope_squared = float(np.vdot(downhill, preconditioned))
+            direction = preconditioned + np.float32(slope_squared / previous) * direction
+        return step

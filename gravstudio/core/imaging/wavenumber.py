@@ -1,9 +1,11 @@
 """Density imaging in the wavenumber domain, after He et al. (2024).
 
-Equation 5 spreads each wavenumber's mass over depth with a gamma density. It is integrated over
-each layer here, which makes the iteration of equation 10 converge and gives it a closed form.
+If one iteration of equation 10 explains the share H of a wave, N iterations explain
+1 - (1 - H)^N of it, and their density is the first one's times (1 - (1 - H)^N) / H. So no
+iteration is really made. `spreading` gives H, and `convergence` gives N.
 """
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -12,33 +14,57 @@ import numpy as np
 from gravstudio.core.errors import SettingError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
+from gravstudio.core.imaging.cells import layer_centres, require_memory_for_image, volume_under
+from gravstudio.core.imaging.convergence import convergence_curves
 from gravstudio.core.imaging.data import ImagingData, prepare_imaging
 from gravstudio.core.imaging.settings import ImagingSettings, WavenumberSettings
+from gravstudio.core.imaging.spreading import Spreading
 from gravstudio.core.imaging.window import DepthWindow
-from gravstudio.core.machine import WORKERS, for_each, require_memory
+from gravstudio.core.machine import WORKERS, for_each
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.tensor.derive import low_pass
 from gravstudio.core.units import G
 from gravstudio.core.volume import Volume
 
+_log = logging.getLogger(__name__)
+
+# The memory that an image takes: its cells, and some padded spectra, more with each thread.
+_BYTES_PER_CELL = 5.0
+_BYTES_PER_PADDED_NODE = 8.0 * (6 + 2 * WORKERS)
+
+_NODES_IN_TASK = 1_000_000  # small layers are handed to a thread several at a time
+
 
 @dataclass(frozen=True)
 class Image:
-    """A density image, and how well it explains the data."""
+    """A density image, and how well it explains the data.
+
+    Attributes
+    ----------
+    volume
+        The density contrast in kg/m³, with NaN under the grid's gaps.
+    window
+        The depths that mass was allowed at, as given or as chosen.
+    residual
+        Of each component, in SI: the data less the background and the image's field.
+    background
+        What is not imaged, in SI: the mean, the regional plane, and what the regional filter
+        removed.
+    convergence
+        Each component's RMS residual in SI, before the first iteration and after each. It counts
+        the padding's residual as if it lay on the survey, and so never understates.
+    """
 
     volume: Volume
     window: DepthWindow
     residual: Grid
-    """Of each component: the data less the background and the image's field."""
     background: Grid
-    """What is not imaged: the mean, the regional plane, and what the regional filter removed."""
     convergence: Mapping[str, Array]
-    """Each component's RMS residual before the first iteration and after each. It counts the
-    padding's residual as if it lay on the survey, and so never understates."""
 
     @property
     def iterations(self) -> int:
-        return len(next(iter(self.convergence.values()))) - 1
+        """How many were made."""
+        return _iterations_in(self.convergence)
 
 
 def image_density(
@@ -47,9 +73,46 @@ def image_density(
     *,
     progress: Progress = silent,
 ) -> Image:
-    """Return the density contrast, in kg/m³, under a grid of gravity or its gradients.
+    """Image the density under a grid, by spreading each wave of gz over depth.
 
-    The image has no mean, and its depths follow the window more than the data.
+    The image has no mean, and its depths follow the window more than the data: without a window,
+    a point mass is imaged at a third of its depth.
+
+    Parameters
+    ----------
+    grid
+        Holds gz in m/s², or gradients in 1/s².
+    settings
+        The layers, the depth window and the iterations.
+    progress
+        Is told the fraction done, and may raise `Cancelled`.
+
+    Returns
+    -------
+    Image
+        The density contrast in kg/m³, with a column of cells under each node, and its residual.
+
+    Raises
+    ------
+    SettingError
+        If the settings are those of another method.
+    DataError
+        If the grid holds neither gravity nor its gradients.
+    LimitError
+        If the image needs more memory than is free.
+
+    References
+    ----------
+    He, Fang, Guo, Cui and Xue (2024), Scientific Reports, equations 5, 9 and 10.
+
+    Examples
+    --------
+    >>> import gravstudio as gs
+    >>> scene = gs.Scene(bodies=[gs.Sphere(depth=6, radius=2)], width=40, length=30)
+    >>> settings = gs.WavenumberSettings(depth=12, layers=6, top=4, bottom=8)
+    >>> image = gs.image_density(gs.simulate(scene).observed, settings)
+    >>> image.volume.shape
+    (6, 31, 41)
     """
     if isinstance(settings, ImagingSettings) and settings.method != "wavenumber":
         raise SettingError(
@@ -69,134 +132,106 @@ def image_prepared(
     *,
     progress: Progress = silent,
 ) -> Image:
+    """Do as `image_density` does, to data that are already transformed.
+
+    Parameters
+    ----------
+    data
+        From `prepare_imaging`.
+    settings
+        Their `components`, `edges` and `damping` are not read: `data` has settled those.
+    progress
+        Is told the fraction done, and may raise `Cancelled`.
+
+    Returns
+    -------
+    Image
+        The density contrast in kg/m³, and its residual.
+    """
     settings = WavenumberSettings.of(settings)
-    frame, grid = data.frame, data.frame.grid
-    require_memory(
-        5.0 * settings.layers * np.prod(grid.shape)
-        + 8.0 * (6 + 2 * WORKERS) * np.prod(frame.shape),
-        task=f"An image of {settings.layers} layers",
-        remedy="Use fewer layers, or a smaller or coarser grid.",
-    )
+    frame = data.frame
+    grid = frame.grid
+    memory = _BYTES_PER_CELL * settings.layers * np.prod(grid.shape)
+    memory += _BYTES_PER_PADDED_NODE * np.prod(frame.shape)
+    require_memory_for_image(memory, settings.layers)
+
     window = DepthWindow.chosen(settings, grid, data.radial)
     thickness = window.depth / settings.layers
-    weights = window.weight(thickness * (np.arange(settings.layers) + 0.5))
-    layers = _Layers(
-        grid.height + thickness * np.arange(settings.layers + 1), weights, settings.order
+    spreading = Spreading(
+        faces=grid.height + thickness * np.arange(settings.layers + 1),
+        weights=window.weight(layer_centres(settings.layers, thickness)),
+        order=settings.order,
+    )
+    kept = _kept_shares(frame.quadrant, settings.regional)
+    explained, transfer = spreading.responses(frame.quadrant, part(progress, 0, 0.3))
+    convergence = convergence_curves(data, kept, explained, settings, part(progress, 0.3, 0.35))
+    iterations = _iterations_in(convergence)
+    _log.debug("Imaging with %d iterations in %s", iterations, window)
+
+    fitted, gain = _after_iterations(explained, iterations)
+    density = _density(data, kept * gain, transfer, part(progress, 0.35, 0.95))
+    residual, background = _residual_and_background(data, kept, fitted)
+    return Image(
+        volume=volume_under(grid, density, thickness),
+        window=window,
+        residual=residual,
+        background=background,
+        convergence=convergence,
     )
 
-    k = frame.quadrant
+
+def _iterations_in(convergence: Mapping[str, Array]) -> int:
+    """Count the iterations of curves that start before the first."""
+    any_curve = next(iter(convergence.values()))
+    return len(any_curve) - 1
+
+
+def _kept_shares(k: Array, regional: float | None) -> Array:
+    """Return the share of each wave that is imaged: none of the mean, nor of a regional field."""
     kept = np.ones_like(k)
-    if settings.regional:
-        kept = 1 - low_pass(k, settings.regional)
+    if regional:
+        kept -= low_pass(k, regional)
     kept[0, 0] = 0
+    return kept
 
-    explained, transfer = layers.responses(k, part(progress, 0, 0.3))
-    convergence = _convergence(data, kept, explained, settings, part(progress, 0.3, 0.35))
-    count = len(next(iter(convergence.values()))) - 1
-    fitted = -np.expm1(count * np.log1p(-explained))
-    gain = np.divide(fitted, explained, out=np.full_like(k, count), where=explained > 0)
 
-    source = (data.gz * frame.unfolded(kept * gain / (2 * np.pi * G))).astype(np.complex64)
-    density = np.empty((settings.layers, *grid.shape), np.float32)
-    missing = frame.missing(tuple(data.spectra))
+def _after_iterations(explained: Array, iterations: int) -> tuple[Array, Array]:
+    """Return the share of each wave that is fitted, and the density over the first iteration's."""
+    # This is 1 - (1 - H)^N, in a form that stays exact for a tiny H.
+    fitted = -np.expm1(iterations * np.log1p(-explained))
+    limit_at_zero = np.full_like(explained, iterations)
+    gain = np.divide(fitted, explained, out=limit_at_zero, where=explained > 0)
+    return fitted, gain
 
-    def image(group: range) -> None:
-        for layer in group:
-            density[layer] = frame.inverse(source * frame.unfolded(transfer[layer]), workers=1)
+
+def _density(data: ImagingData, gain: Array, transfer: Array, progress: Progress) -> Array:
+    """Return the density of every layer in kg/m³, from gz times the gain and its transfer."""
+    frame = data.frame
+    layers = range(len(transfer))
+    mass_per_area = (data.gz * frame.unfolded(gain / (2 * np.pi * G))).astype(np.complex64)
+    density = np.empty((len(layers), *frame.grid.shape), np.float32)
+    missing = data.missing
+
+    def fill(task: range) -> None:
+        for layer in task:
+            spectrum = mass_per_area * frame.unfolded(transfer[layer])
+            density[layer] = frame.inverse(spectrum, workers=1)
             density[layer][missing] = np.nan
 
-    step = max(1_000_000 // int(np.prod(frame.shape)), 1)
-    groups = [range(settings.layers)[i : i + step] for i in range(0, settings.layers, step)]
-    for_each(image, groups, part(progress, 0.35, 0.95))
+    size = max(_NODES_IN_TASK // int(np.prod(frame.shape)), 1)
+    tasks = [layers[start : start + size] for start in layers[::size]]
+    for_each(fill, tasks, progress)
+    return density
 
-    residual, background = {}, {}
+
+def _residual_and_background(data: ImagingData, kept: Array, fitted: Array) -> tuple[Grid, Grid]:
+    """Return what the image leaves of the kept waves, and all that was not kept."""
+    frame = data.frame
+    residual = {}
+    background = {}
     for name, spectrum in data.spectra.items():
         local = spectrum.values * frame.unfolded(kept)
         predicted = data.gz * frame.operator(name) * frame.unfolded(kept * fitted)
-        gaps = 0 * grid[name]
-        residual[name] = frame.inverse(local - predicted) + gaps
-        background[name] = grid[name] - frame.inverse(local)
-    volume = Volume(
-        origin=grid.origin,
-        spacing=grid.spacing,
-        crs=grid.crs,
-        thickness=thickness,
-        fields={"density": density},
-    )
-    return Image(
-        volume, window, grid.with_fields(residual), grid.with_fields(background), convergence
-    )
-
-
-@dataclass(frozen=True)
-class _Layers:
-    faces: Array
-    """Distances of the layers' faces below the sensors."""
-    weights: Array
-    order: int
-
-    def responses(self, k: Array, progress: Progress) -> tuple[Array, Array]:
-        """Return H, the share of each wavenumber that one iteration explains, and for each layer
-        the factor that turns the spectrum of gz / 2πG into one iteration's density."""
-        explained = np.empty(k.size)
-        transfer = np.empty((len(self.weights), k.size), np.float32)
-        flat = k.ravel()
-
-        def compute(batch: slice) -> None:
-            explained[batch], transfer[:, batch] = self._responses(flat[batch])
-
-        step = max(65_536 // len(self.faces), 64)  # small enough to stay in the processor's cache
-        for_each(compute, [slice(i, i + step) for i in range(0, k.size, step)], progress)
-        return np.clip(explained, 0, 1 - 1e-16).reshape(k.shape), transfer.reshape(-1, *k.shape)
-
-    def _responses(self, k: Array) -> tuple[Array, Array]:
-        n, thickness = self.order, self.faces[1] - self.faces[0]
-        # Past this the shares are zero to any precision, and the limit keeps e^(kz) finite.
-        kz = np.minimum(self.faces[:, None] * k, 60.0)
-        # For a whole order, the share below a face is e^(-x) times the first terms of e^x.
-        x = (n + 1) * kz
-        below = x / n + 1
-        for term in range(n - 1, 0, -1):
-            below *= x
-            below *= 1 / term
-            below += 1
-        below *= np.exp(-x)
-        share = below[:-1] - below[1:]
-        share *= self.weights[:, None]
-        explained = share.sum(axis=0)
-        # A layer's own field is e^(-kz) (1 - e^(-kt)) / k.
-        share *= np.exp(kz[:-1])
-        share *= np.divide(k, -np.expm1(-k * thickness), out=np.zeros_like(k), where=k > 0)
-        return explained, share
-
-
-def _convergence(
-    data: ImagingData,
-    kept: Array,
-    explained: Array,
-    settings: WavenumberSettings,
-    progress: Progress,
-) -> dict[str, Array]:
-    """Each iteration leaves 1 - H of the last, so Parseval's theorem gives the whole curve."""
-    frame = data.frame
-    scale = kept**2 / np.prod(frame.shape, dtype=float) / np.prod(frame.grid.shape)
-    terms = {}
-    for name, spectrum in data.spectra.items():
-        # The residual is what no gz could explain, plus the part of the rest that is still left.
-        fittable = data.gz * frame.operator(name)
-        stubborn = spectrum.values - fittable
-        products = (stubborn, stubborn), (2 * stubborn, fittable), (fittable, fittable)
-        a, b, c = (frame.folded((u * v.conj()).real) * scale for u, v in products)
-        terms[name] = (a.sum(), b.ravel(), c.ravel())
-
-    factor, left = 1 - explained.ravel(), np.ones(explained.size)
-    curves: dict[str, list[float]] = {name: [] for name in terms}
-    for count in range(settings.iterations + 1):
-        progress(count / settings.iterations)
-        for name, (a, b, c) in terms.items():
-            curves[name].append(np.sqrt(max(a + np.einsum("i,i", b + c * left, left), 0)))
-        goal = settings.tolerance
-        if goal and count and all(curve[-1] <= goal * curve[0] for curve in curves.values()):
-            break
-        left *= factor
-    return {name: np.array(curve) for name, curve in curves.items()}
+        residual[name] = data.on_nodes(local - predicted, name)
+        background[name] = frame.grid[name] - frame.inverse(local)
+    return frame.grid.with_fields(residual), frame.grid.with_fields(background)

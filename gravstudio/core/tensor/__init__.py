@@ -1,1 +1,1 @@
-"""The gravity vector and its gradient tensor, derived from what was measured."""
+"""The gravity vector and its gradient tensor, and the sources that they point to."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,50 +11,128 @@ from gravstudio.core.grid import Grid
 
 _Fields = Mapping[str, Array]
 
+_LEAST_SIZE = 1e-60  # 1/s²; a tensor smaller than this is zero, and has no shape
+_STEEP_QUANTILE = 0.9  # a slope at this quantile of a map's is shaded half way to white or black
 
-def first_invariant(t: _Fields) -> Array:
+
+def first_invariant(tensor: _Fields) -> Array:
+    """Compute I1, the sum of the products of the eigenvalues in pairs.
+
+    Parameters
+    ----------
+    tensor
+        The six components by name, in 1/s².
+
+    Returns
+    -------
+    Array
+        In 1/s⁴. It is never positive, since the tensor has no trace.
+    """
+    diagonal = tensor["txx"] * tensor["tyy"] + (tensor["txx"] + tensor["tyy"]) * tensor["tzz"]
+    return diagonal - tensor["txy"] ** 2 - tensor["txz"] ** 2 - tensor["tyz"] ** 2
+
+
+def determinant(tensor: _Fields) -> Array:
+    """Compute I2, the product of the eigenvalues.
+
+    Parameters
+    ----------
+    tensor
+        The six components by name, in 1/s².
+
+    Returns
+    -------
+    Array
+        In 1/s⁶.
+    """
     return (
-        t["txx"] * t["tyy"]
-        + (t["txx"] + t["tyy"]) * t["tzz"]
-        - t["txy"] ** 2
-        - t["txz"] ** 2
-        - t["tyz"] ** 2
+        tensor["txx"] * (tensor["tyy"] * tensor["tzz"] - tensor["tyz"] ** 2)
+        + tensor["txy"] * (2 * tensor["tyz"] * tensor["txz"] - tensor["txy"] * tensor["tzz"])
+        - tensor["tyy"] * tensor["txz"] ** 2
     )
 
 
-def determinant(t: _Fields) -> Array:
-    return (
-        t["txx"] * (t["tyy"] * t["tzz"] - t["tyz"] ** 2)
-        + t["txy"] * (2 * t["tyz"] * t["txz"] - t["txy"] * t["tzz"])
-        - t["tyy"] * t["txz"] ** 2
-    )
+def eigenvalue(tensor: _Fields, rank: int) -> Array:
+    """Compute one eigenvalue, by the closed form for a symmetric matrix without a trace.
+
+    Parameters
+    ----------
+    tensor
+        The six components by name, in 1/s².
+    rank
+        0 for the greatest, 1 for the middle one and 2 for the least.
+
+    Returns
+    -------
+    Array
+        In 1/s².
+    """
+    angle_of_greatest = np.arccos(np.nan_to_num(_skewness(tensor))) / 3
+    angle = angle_of_greatest - 2 * np.pi / 3 * rank
+    return 2 * _size(tensor) * np.cos(angle)
 
 
-def _skewness(t: _Fields) -> Array:
-    """From -1 to 1: the determinant over the greatest that a traceless tensor of this size has."""
-    size = np.sqrt(np.maximum(-first_invariant(t) / 3, 0))
-    return np.clip(determinant(t) / np.where(size > 1e-60, 2 * size**3, np.nan), -1, 1)
+def _size(tensor: _Fields) -> Array:
+    """Return √(-I1 / 3): half of the greatest eigenvalue that this I1 allows."""
+    return np.sqrt(np.maximum(-first_invariant(tensor) / 3, 0))
 
 
-def eigenvalue(t: _Fields, rank: int) -> Array:
-    """The greatest (0), middle (1) or least (2), by the closed form for a traceless matrix."""
-    angle = np.arccos(np.nan_to_num(_skewness(t))) / 3 - 2 * np.pi / 3 * rank
-    return 2 * np.sqrt(np.maximum(-first_invariant(t) / 3, 0)) * np.cos(angle)
+def _skewness(tensor: _Fields) -> Array:
+    """Return the determinant over the greatest that a tensor of this size has: from -1 to 1."""
+    size = _size(tensor)
+    greatest = np.where(size > _LEAST_SIZE, 2 * size**3, np.nan)
+    return np.clip(determinant(tensor) / greatest, -1, 1)
 
 
-def strike(t: _Fields) -> Array:
-    """Degrees clockwise from north of the level direction in which gravity changes least."""
-    across = t["txy"] * (t["txx"] + t["tyy"]) + t["txz"] * t["tyz"]
-    split = t["txx"] ** 2 - t["tyy"] ** 2 + t["txz"] ** 2 - t["tyz"] ** 2
-    return -np.degrees(np.arctan2(2 * across, split)) / 2 % 180
+def _dimensionality(tensor: _Fields) -> Array:
+    """Return 0 over an endless body, rising to 1 over a point."""
+    return _skewness(tensor) ** 2
 
 
-def horizontal_gradient(t: _Fields) -> Array:
-    return np.hypot(t["txz"], t["tyz"])
+def _strike(tensor: _Fields) -> Array:
+    """Return the level direction in which gravity changes least, in degrees east of north."""
+    # These are the xy term of the tensor's square, and its xx term less its yy term.
+    cross = tensor["txy"] * (tensor["txx"] + tensor["tyy"]) + tensor["txz"] * tensor["tyz"]
+    split = tensor["txx"] ** 2 - tensor["tyy"] ** 2 + tensor["txz"] ** 2 - tensor["tyz"] ** 2
+    anticlockwise = np.degrees(np.arctan2(2 * cross, split)) / 2
+    return -anticlockwise % 180
+
+
+def _horizontal_gradient(tensor: _Fields) -> Array:
+    """Return the steepest slope of gz along the level, in 1/s²."""
+    return np.hypot(tensor["txz"], tensor["tyz"])
+
+
+def _tilt(tensor: _Fields) -> Array:
+    """Return the angle of the gradient of gz below the level, in degrees."""
+    return np.degrees(np.arctan2(tensor["tzz"], _horizontal_gradient(tensor)))
+
+
+def _analytic_signal(tensor: _Fields) -> Array:
+    """Return the length of the gradient of gz, in 1/s²."""
+    return np.hypot(_horizontal_gradient(tensor), tensor["tzz"])
 
 
 @dataclass(frozen=True)
 class Attribute:
+    """A map that is computed from the tensor, node by node.
+
+    Attributes
+    ----------
+    title
+        Its name in menus and over its map.
+    unit
+        What it is shown in.
+    compute
+        Takes the six components by name, in 1/s², and returns the map in SI or degrees.
+    meaning
+        A sentence on how to read the map.
+    signed
+        Whether it takes both signs, so that its colours should be centred on zero.
+    limits
+        Its least and greatest value, if they do not depend on the data.
+    """
+
     title: str
     unit: str
     compute: Callable[[_Fields], Array]
@@ -64,76 +143,126 @@ class Attribute:
 
 ATTRIBUTES = {
     "horizontal-gradient": Attribute(
-        "Total horizontal gradient", "E", horizontal_gradient, "Its ridges lie over steep edges."
+        title="Total horizontal gradient",
+        unit="E",
+        compute=_horizontal_gradient,
+        meaning="Its ridges lie over steep edges.",
     ),
     "tilt": Attribute(
-        "Tilt",
-        "°",
-        lambda t: np.degrees(np.arctan2(t["tzz"], horizontal_gradient(t))),
-        "It is positive over dense bodies and zero near their edges, "
+        title="Tilt",
+        unit="°",
+        compute=_tilt,
+        meaning="It is positive over dense bodies and zero near their edges, "
         "whether they are weak or strong.",
-        True,
-        (-90, 90),
+        signed=True,
+        limits=(-90, 90),
     ),
     "analytic-signal": Attribute(
-        "Analytic signal",
-        "E",
-        lambda t: np.hypot(horizontal_gradient(t), t["tzz"]),
-        "It peaks over sources of either sign.",
+        title="Analytic signal",
+        unit="E",
+        compute=_analytic_signal,
+        meaning="It peaks over sources of either sign.",
     ),
     "first-invariant": Attribute(
-        "Invariant I1",
-        "E²",
-        first_invariant,
-        "It is the tensor's size, whichever way the axes point; never positive.",
+        title="Invariant I1",
+        unit="E²",
+        compute=first_invariant,
+        meaning="It is the tensor's size, whichever way the axes point; never positive.",
     ),
     "second-invariant": Attribute(
-        "Invariant I2",
-        "E³",
-        determinant,
-        "The determinant: large over compact bodies, and zero over long ones.",
-        True,
+        title="Invariant I2",
+        unit="E³",
+        compute=determinant,
+        meaning="The determinant: large over compact bodies, and zero over long ones.",
+        signed=True,
     ),
     "greatest-eigenvalue": Attribute(
-        "Greatest eigenvalue", "E", lambda t: eigenvalue(t, 0), "It peaks over dense bodies."
+        title="Greatest eigenvalue",
+        unit="E",
+        compute=partial(eigenvalue, rank=0),
+        meaning="It peaks over dense bodies.",
     ),
     "middle-eigenvalue": Attribute(
-        "Middle eigenvalue", "E", lambda t: eigenvalue(t, 1), "It is zero over long bodies.", True
+        title="Middle eigenvalue",
+        unit="E",
+        compute=partial(eigenvalue, rank=1),
+        meaning="It is zero over long bodies.",
+        signed=True,
     ),
     "least-eigenvalue": Attribute(
-        "Least eigenvalue", "E", lambda t: eigenvalue(t, 2), "It dips over light bodies."
+        title="Least eigenvalue",
+        unit="E",
+        compute=partial(eigenvalue, rank=2),
+        meaning="It dips over light bodies.",
     ),
     "dimensionality": Attribute(
-        "Dimensionality",
-        "",
-        lambda t: _skewness(t) ** 2,
-        "It is 0 for an endless body and 1 for a point.",
+        title="Dimensionality",
+        unit="",
+        compute=_dimensionality,
+        meaning="It is 0 for an endless body and 1 for a point.",
         limits=(0, 1),
     ),
     "strike": Attribute(
-        "Strike",
-        "°",
-        strike,
-        "Clockwise from north. It means something where the dimensionality is low.",
+        title="Strike",
+        unit="°",
+        compute=_strike,
+        meaning="Clockwise from north. It means something where the dimensionality is low.",
         limits=(0, 180),
     ),
 }
+"""Every attribute, by the name that projects and the command line know it by."""
 
 
 def turned(tensor: Grid, degrees: float) -> Grid:
-    """The nine components along axes that are turned anticlockwise about the vertical."""
-    cos, sin, t = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), tensor.fields
-    fields = dict(t)
-    for x, y in (("gx", "gy"), ("txz", "tyz")):
-        fields[x], fields[y] = cos * t[x] + sin * t[y], cos * t[y] - sin * t[x]
-    shift = sin * sin * (t["tyy"] - t["txx"]) + 2 * sin * cos * t["txy"]
-    fields["txy"] = sin * cos * (t["tyy"] - t["txx"]) + (cos * cos - sin * sin) * t["txy"]
-    return tensor.with_fields(fields | {"txx": t["txx"] + shift, "tyy": t["tyy"] - shift})
+    """Resolve the vector and the tensor along axes that are turned about the vertical.
+
+    Parameters
+    ----------
+    tensor
+        Holds all nine components.
+    degrees
+        How far the axes turn, anticlockwise on the map.
+
+    Returns
+    -------
+    Grid
+        The nine components along the new axes. The nodes stay where they were.
+    """
+    cos = np.cos(np.radians(degrees))
+    sin = np.sin(np.radians(degrees))
+    old = tensor.fields
+    new = dict(old)
+    # The slope of gz turns as any vector does.
+    for east, north in (("gx", "gy"), ("txz", "tyz")):
+        new[east] = cos * old[east] + sin * old[north]
+        new[north] = cos * old[north] - sin * old[east]
+    split = old["tyy"] - old["txx"]
+    shift = sin * sin * split + 2 * sin * cos * old["txy"]
+    new["txx"] = old["txx"] + shift
+    new["tyy"] = old["tyy"] - shift
+    new["txy"] = sin * cos * split + (cos * cos - sin * sin) * old["txy"]
+    return tensor.with_fields(new)
 
 
 def hill_shade(values: Array, spacing: tuple[float, float]) -> Array:
-    """Brightness from 0 to 1 under a light in the north-west, scaled to the map's own relief."""
-    north, east = np.gradient(values, spacing[1], spacing[0])
-    slope = east - north
-    known = np.abs(slope[~np.isnan(slope)])
-    return 0.5 + np.arctan(slope / ((known.size and np.quantile(known, 0.9)) or 1)) / np.pi
+    """Light a map from the north-west, as if its values were a relief.
+
+    Parameters
+    ----------
+    values
+        Indexed [row, column] from the south-west, in any unit: the shading is scaled to the map's
+        own slopes.
+    spacing
+        Between columns and between rows, in metres.
+
+    Returns
+    -------
+    Array
+        Brightness from 0 to 1, which is 0.5 on the flat and NaN beside gaps.
+    """
+    east_spacing, north_spacing = spacing
+    north_slope, east_slope = np.gradient(values, north_spacing, east_spacing)
+    facing_light = east_slope - north_slope
+    known = np.abs(facing_light[~np.isnan(facing_light)])
+    steep = np.quantile(known, _STEEP_QUANTILE) if known.size else 0
+    return 0.5 + np.arctan(facing_light / (steep or 1)) / np.pi

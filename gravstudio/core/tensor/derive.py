@@ -1,21 +1,30 @@
 """The vector and the tensor from gz, after Mickus and Hinojosa (2001)."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
 
 from gravstudio.core.edges import Edges, Plane
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.fields import Array
-from gravstudio.core.fourier import Frame
+from gravstudio.core.fourier import Frame, Spectrum
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.settings import About, Settings
+from gravstudio.core.tensor.levels import missing_levels, pull_of_copies
 from gravstudio.core.tensor.recover import default_components, gz_spectrum, transform_all
 from gravstudio.core.units import Measured
+
+_log = logging.getLogger(__name__)
+
+# Each of these takes an inverse transform. tzz needs none, since the tensor has no trace.
+_TRANSFORMED = ("gx", "gy", "txx", "txy", "txz", "tyy", "tyz")
+
+# These edges bring the field to zero, so that the survey's copies are bodies that stand apart.
+_TAPERED_EDGES = ("smooth", "ramp")
 
 
 class TensorSettings(Settings):
@@ -75,114 +84,185 @@ class TensorSettings(Settings):
     ] = None
 
     def check(self) -> None:
+        """Raise `SettingError` if there is nothing to derive from, or no wave would pass."""
         if self.components is not None and not self.components:
-            raise GravstudioError("Choose at least one component to derive from.")
+            raise SettingError(
+                "Choose at least one component to derive from.", settings=["components"]
+            )
         if self.longest and self.shortest and self.shortest >= self.longest:
-            raise GravstudioError("The shortest wave must be shorter than the longest.")
+            raise SettingError(
+                "The shortest wave must be shorter than the longest.",
+                settings=["shortest", "longest"],
+            )
 
     @property
     def filters(self) -> bool:
+        """Whether the field is continued or filtered at all."""
         return bool(self.continuation or self.longest or self.shortest)
 
     def gain(self, k: Array) -> Array:
-        """What continuation and the band-pass multiply each wavenumber by."""
+        """Compute what continuation and the band-pass multiply each wave by.
+
+        Parameters
+        ----------
+        k
+            Radial wavenumbers, in rad/m.
+
+        Returns
+        -------
+        Array
+            A ratio for each wavenumber.
+        """
         gain = np.exp(-abs(self.continuation) * k)
         if self.continuation < 0:
             # Tikhonov's inverse of the upward continuation, with its damping kept off k = 0.
-            gain = gain / (gain**2 + ((1 - gain) / (2 * self.most_gain)) ** 2)
+            damping = (1 - gain) / (2 * self.most_gain)
+            gain = gain / (gain**2 + damping**2)
         if self.shortest:
             gain *= low_pass(k, self.shortest)
-        return gain * (1 - low_pass(k, self.longest)) if self.longest else gain
-
-
-def with_uv(fields: Mapping[str, Array]) -> dict[str, Array]:
-    """The components, and Falcon's UV that follows from them."""
-    return {**fields, "tuv": (fields["tyy"] - fields["txx"]) / 2}
-
-
-def low_pass(k: Array, wavelength: float) -> Array:
-    """The Gaussian filter that passes half of a wavelength."""
-    return np.exp(-np.log(2) * (k * wavelength / (2 * np.pi)) ** 2)
+        if self.longest:
+            gain *= 1 - low_pass(k, self.longest)
+        return gain
 
 
 def derive_tensor(
     grid: Grid, settings: TensorSettings | None = None, *, progress: Progress = silent
 ) -> Grid:
-    """Return gx, gy, gz and the six distinct tensor components, with the grid's gaps kept.
+    """Derive the gravity vector and tensor from a level grid.
 
-    They come from gz. A grid without gz gives them from the components that it has, and its gz
-    is then known only up to a constant.
+    The spectrum of gz is multiplied by i kx/k for gx, -kx²/k for txx, -kx ky/k for txy and i kx
+    for txz, and likewise in y. A grid without gz gives that spectrum from the components that it
+    has, and its gz is then known only up to a constant.
+
+    Parameters
+    ----------
+    grid
+        Holds gz in m/s², or gradients in 1/s². Gaps are filled for the transform, and stay gaps.
+    settings
+        Which components are used, how the edges are extended, and how the field is continued and
+        filtered.
+    progress
+        Is told the fraction done, and may raise `Cancelled`.
+
+    Returns
+    -------
+    Grid
+        gx, gy and gz in m/s², and the six distinct components of the tensor in 1/s², on the same
+        nodes, with x east, y north and z down. Its height includes the continuation, but is never
+        under 0.
+
+    Raises
+    ------
+    DataError
+        If the grid lacks the components to derive from, or they have no values.
+    LimitError
+        If the transform needs more memory than is free.
+
+    References
+    ----------
+    Mickus and Hinojosa (2001), Journal of Applied Geophysics 46. The paper's -i is +i with
+    NumPy's transform.
+
+    Examples
+    --------
+    Straight over a point mass, tzz is twice gz over the depth.
+
+    >>> import gravstudio as gs
+    >>> exact = gs.simulate(gs.Scene(bodies=[gs.Sphere(depth=5, radius=2)])).exact
+    >>> tensor = gs.derive_tensor(exact.with_fields({"gz": exact["gz"]}))
+    >>> print(f"{2 * tensor['gz'].max() / tensor['tzz'].max():.1f} m")
+    5.0 m
     """
     settings = settings or TensorSettings()
     names = settings.components or default_components(grid)
     frame = Frame(grid, settings.edges)
+    _log.debug("Deriving the tensor from %s, padded to %s", names, frame.shape)
     frame.require_memory("The tensor", spectra=4 + len(names), grids=11)
     spectra = transform_all(frame, names, part(progress, 0, 0.3))
-    spectrum = gz_spectrum(frame, spectra)
-    values, plane = spectrum.values, spectrum.plane
-    if settings.filters:
-        values = values * frame.unfolded(settings.gain(frame.quadrant))
-        plane = Plane() if settings.longest else plane
+    gz = _filtered(gz_spectrum(frame, spectra), frame, settings)
 
-    fields: dict[str, Array] = {}
-    for done, name in enumerate(("gx", "gy", "txx", "txy", "txz", "tyy", "tyz")):
-        progress(0.3 + 0.1 * done)
-        fields[name] = frame.inverse(values * frame.operator(name))
+    fields = _other_components(gz, frame, part(progress, 0.3, 1))
     if names == ("gz",) and not settings.filters:
         fields["gz"] = grid["gz"].copy()
     else:
-        fields["gz"] = frame.inverse(values.copy()) + plane.on(grid.shape, grid.spacing)
-
-    fields["txz"] += plane.east
-    fields["tyz"] += plane.north
-    if settings.edges in ("smooth", "ramp"):
-        mean = values[0, 0].real / np.prod(frame.shape)
-        period = (frame.shape[1] * grid.spacing[0], frame.shape[0] * grid.spacing[1])
-        for name, pull in zip(("txx", "tyy"), _pull_of_copies(grid.extent, period), strict=True):
-            fields[name] -= mean * pull
-    fields["tzz"] = -(fields["txx"] + fields["tyy"])
+        fields["gz"] = frame.inverse(gz.values.copy()) + gz.plane.on(grid.shape, grid.spacing)
     if "gz" not in names and not settings.filters:
-        _restore_levels(fields, grid, names)
+        _restore_levels(fields, measured={name: grid[name] for name in names})
 
-    if (missing := frame.missing(names)).any():
-        for field in fields.values():
-            field[missing] = np.nan
+    missing = frame.missing(names)
+    if missing.any():
+        for values in fields.values():
+            values[missing] = np.nan
     return replace(grid, fields=fields, height=max(grid.height + settings.continuation, 0))
 
 
-def _restore_levels(fields: dict[str, Array], grid: Grid, names: tuple[str, ...]) -> None:
-    """The transform cannot give a gradient's level, but the measured ones are known."""
-    # Each diagonal component's share of two levels that have no trace.
-    shares = {"txx": (1, 0.5), "tyy": (-1, 0.5), "tzz": (0, -1), "tuv": (-1, 0)}
-    derived = with_uv(fields)
-    gaps = {name: float(np.nanmean(grid[name] - derived[name])) for name in names}
-    if diagonal := [name for name in names if name in shares]:
-        levels = np.linalg.lstsq(
-            np.array([shares[name] for name in diagonal]),
-            np.array([gaps[name] for name in diagonal]),
-        )[0]
-        gaps |= {name: float(levels @ share) for name, share in shares.items()}
-    for name in fields.keys() & gaps.keys():
-        fields[name] += gaps[name]
+def _filtered(gz: Spectrum, frame: Frame, settings: TensorSettings) -> Spectrum:
+    """Continue and band-pass the spectrum of gz."""
+    if not settings.filters:
+        return gz
+    values = gz.values * frame.unfolded(settings.gain(frame.quadrant))
+    # A plane is the longest wave of all.
+    plane = Plane() if settings.longest else gz.plane
+    return Spectrum(values, plane)
 
 
-@lru_cache(maxsize=16)
-def _pull_of_copies(extent: tuple[float, ...], period: tuple[float, ...]) -> tuple[float, float]:
-    """txx and tyy at the survey's centre from its periodic copies, for a mean gz of 1.
+def _other_components(gz: Spectrum, frame: Frame, progress: Progress) -> dict[str, Array]:
+    """Return the eight components other than gz, on the grid's nodes."""
+    fields = {}
+    for done, name in enumerate(_TRANSFORMED):
+        progress(done / len(_TRANSFORMED))
+        fields[name] = frame.inverse(gz.values * frame.operator(name))
+    fields["txz"] += gz.plane.east
+    fields["tyz"] += gz.plane.north
+    if frame.edges in _TAPERED_EDGES:
+        rows, columns = frame.shape
+        east_spacing, north_spacing = frame.spacing
+        period = (columns * east_spacing, rows * north_spacing)
+        txx_of_copies, tyy_of_copies = pull_of_copies(frame.grid.extent, period)
+        mean_gz = gz.values[0, 0].real / (rows * columns)
+        fields["txx"] -= mean_gz * txx_of_copies
+        fields["tyy"] -= mean_gz * tyy_of_copies
+    fields["tzz"] = -(fields["txx"] + fields["tyy"])
+    return fields
 
-    A discrete transform repeats the survey's excess mass without end, which forces each
-    gradient's mean to zero. Each copy is taken as a thin sheet the size of the survey.
+
+def _restore_levels(fields: dict[str, Array], measured: Mapping[str, Array]) -> None:
+    """Shift the derived fields, in place, to the levels of the measured ones."""
+    for name, level in missing_levels(measured, with_uv(fields)).items():
+        if name in fields:
+            fields[name] += level
+
+
+def with_uv(fields: Mapping[str, Array]) -> dict[str, Array]:
+    """Add the component that Falcon gradiometers measure, tuv = (tyy - txx) / 2.
+
+    Parameters
+    ----------
+    fields
+        Components by name, among them txx and tyy in 1/s².
+
+    Returns
+    -------
+    dict
+        The same components, and tuv.
     """
-    reach = [min(round(30 * max(period) / side), 2000) for side in period]
-    x, y = (np.arange(-n, n + 1) * side for n, side in zip(reach, period, strict=True))
-    txx, tyy = np.zeros((2, len(y), len(x)))
-    for east in (-1, 1):
-        for north in (-1, 1):
-            dx, dy = x + east * extent[0] / 2, y[:, None] + north * extent[1] / 2
-            sign_over_r = east * north / np.hypot(dx, dy)
-            txx -= sign_over_r * dy / dx
-            tyy -= sign_over_r * dx / dy
-    txx[reach[1], reach[0]] = tyy[reach[1], reach[0]] = 0
-    # By Gauss's theorem, G times the mass is the integral of gz over 2 pi.
-    sheet = np.prod(period) / np.prod(extent) / (2 * np.pi)
-    return float(sheet * txx.sum()), float(sheet * tyy.sum())
+    return {**fields, "tuv": (fields["tyy"] - fields["txx"]) / 2}
+
+
+def low_pass(k: Array, wavelength: float) -> Array:
+    """Compute the gain of a Gaussian filter that passes long waves.
+
+    Parameters
+    ----------
+    k
+        Radial wavenumbers, in rad/m.
+    wavelength
+        That of which half is passed, in metres.
+
+    Returns
+    -------
+    Array
+        From 1 at k = 0, down towards 0.
+    """
+    relative_wavenumber = k * wavelength / (2 * np.pi)
+    return np.exp(-np.log(2) * relative_wavenumber**2)

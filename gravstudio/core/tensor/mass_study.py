@@ -20,33 +20,98 @@ MATERIALS = {
     "Granite": 2450,
     "Ballast": 1720,
 }
-BLOCK_VOLUME = 0.9 * 1.2 * 0.5
+"""The density of each material, in kg/m³."""
+
 DEPTHS = (1, 2, 3, 5, 10, 20, 30, 40, 50)
+"""Of the block's top, in metres."""
+
+# The paper's block, in metres.
+_BLOCK_LENGTH = 0.9
+_BLOCK_WIDTH = 1.2
+_BLOCK_HEIGHT = 0.5
+
+BLOCK_VOLUME = _BLOCK_LENGTH * _BLOCK_WIDTH * _BLOCK_HEIGHT
+"""In m³."""
+
+# The grid grows with the block's depth, so that the anomaly is always covered alike.
+_DEPTHS_ACROSS_GRID = 10
+_NODES_PER_DEPTH = 4
+
+_WEIGHED_DENSITY = 1000  # kg/m³; any would do
 
 
 @dataclass(frozen=True)
 class MassStudy:
-    """Masses in kg, indexed [material, depth]."""
+    """The block's mass in kg, indexed [material, depth] as in `MATERIALS` and `DEPTHS`.
+
+    Attributes
+    ----------
+    fitted
+        From the fit to gz.
+    direct
+        From g and the tensor above the block, before any fit.
+    """
 
     fitted: Array
     direct: Array
 
 
 def block_scene(top: float, density: float) -> Scene:
-    """The block under a grid ten depths wide."""
-    block = Prism(length=0.9, width=1.2, top=top, bottom=top + 0.5, density=density)
-    return Scene(bodies=(block,), width=10 * top, length=10 * top, spacing=top / 4)
+    """Put the block under a grid that is ten times as wide as the block is deep.
+
+    Parameters
+    ----------
+    top
+        The depth of the block's top, in metres.
+    density
+        Its contrast, in kg/m³.
+
+    Returns
+    -------
+    Scene
+        Without noise, and with the sensors on the ground.
+    """
+    block = Prism(
+        length=_BLOCK_LENGTH,
+        width=_BLOCK_WIDTH,
+        top=top,
+        bottom=top + _BLOCK_HEIGHT,
+        density=density,
+    )
+    side = _DEPTHS_ACROSS_GRID * top
+    return Scene(bodies=(block,), width=side, length=side, spacing=top / _NODES_PER_DEPTH)
 
 
 def mass_study(*, progress: Progress = silent) -> MassStudy:
-    """Each depth is weighed once, since every step of the method is linear in the density."""
-    found = []
+    """Weigh the block in every material at every depth.
+
+    Each depth is weighed once, since every step of the method is linear in the density.
+
+    Parameters
+    ----------
+    progress
+        Is told the fraction done, and may raise `Cancelled`.
+
+    Returns
+    -------
+    MassStudy
+        Masses in kg. Unlike those of the paper's table, they do not fall with depth.
+
+    References
+    ----------
+    Sub-surface object detection using gravity gradient tensor derived from a vertical gravity
+    component (2024).
+    """
+    fitted = []
+    direct = []
     for done, top in enumerate(DEPTHS):
         progress(done / len(DEPTHS))
-        (source,) = locate_sources(
-            simulate(block_scene(top, 1000)).exact, LocateSettings(most=1)
-        ).sources
-        found.append((source.mass, source.direct_mass))
+        grid = simulate(block_scene(top, _WEIGHED_DENSITY)).exact
+        (source,) = locate_sources(grid, LocateSettings(most=1)).sources
+        fitted.append(source.mass)
+        direct.append(source.direct_mass)
+    densities = list(MATERIALS.values())
     return MassStudy(
-        *(np.outer(list(MATERIALS.values()), each) / 1000 for each in np.transpose(found))
+        fitted=np.outer(densities, fitted) / _WEIGHED_DENSITY,
+        direct=np.outer(densities, direct) / _WEIGHED_DENSITY,
     )
