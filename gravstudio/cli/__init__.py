@@ -1,56 +1,100 @@
 """The command line: thin commands over `project`, `io` and `figures`."""
 
+import logging
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import click
 
-# Each command's module and summary. A module is imported only to run it, which keeps --help quick.
+from gravstudio.cli.terminal import add_verbose_flag, say_what_waited
+from gravstudio.core.errors import GravstudioError
+
+_log = logging.getLogger(__name__)
+
+_USERS_ERROR = 2
+_INTERRUPTED = 130  # what shells give for Ctrl+C
+
+
+class _Entry(NamedTuple):
+    """Where a command is defined, and what ``--help`` says of it; it is hidden if nothing."""
+
+    module: str
+    summary: str
+
+
+# A command's module is imported only to run it, which keeps --help quick.
 _COMMANDS = {
-    "open": ("window", "Open the window. This is the default: gravstudio [FILE]."),
-    "info": ("files", "Say what a file holds."),
-    "tensor": ("methods", "Derive the gravity vector and tensor from a grid."),
-    "image": ("methods", "Image density in 3D from a grid."),
-    "convert": ("files", "Write a file in another format; stations are gridded."),
-    "clutter": ("clutter", "Simulate the field of random ground."),
-    "fit-clutter": ("clutter", "Fit clutter models and noise to a survey."),
-    "tunnel": ("tunnels", "Scan a profile for tunnels."),
-    "false-alarms": ("tunnels", "Give the chance that clutter passes for a tunnel."),
-    "locate": ("sources", "Find and weigh compact sources."),
-    "voids": ("sources", "Sample the cuboid voids that explain a survey."),
-    "run": ("reports", "Write a saved project's results and figures."),
-    "demo": ("reports", "Write every panel's example as figures, data and a project."),
-    "gallery": ("reports", "Reproduce the five papers' figures and tables."),
-    "screenshot": ("window", "Save a picture of the window."),
-    "render-solid": ("window", ""),
+    "open": _Entry("window", "Open the window. This is the default: gravstudio [FILE]."),
+    "info": _Entry("files", "Say what a file holds."),
+    "tensor": _Entry("methods", "Derive the gravity vector and tensor from a grid."),
+    "image": _Entry("methods", "Image density in 3D from a grid."),
+    "convert": _Entry("files", "Write a file in another format; stations are gridded."),
+    "clutter": _Entry("clutter", "Simulate the field of random ground."),
+    "fit-clutter": _Entry("clutter", "Fit clutter models and noise to a survey."),
+    "tunnel": _Entry("tunnels", "Scan a profile for tunnels."),
+    "false-alarms": _Entry("tunnels", "Give the chance that clutter passes for a tunnel."),
+    "locate": _Entry("sources", "Find and weigh compact sources."),
+    "voids": _Entry("sources", "Sample the cuboid voids that explain a survey."),
+    "method": _Entry("declared", "Run any one method by its name, such as euler."),
+    "run": _Entry("reports", "Write a saved project's results and figures."),
+    "demo": _Entry("reports", "Write every panel's example as figures, data and a project."),
+    "gallery": _Entry("reports", "Reproduce the five papers' figures and tables."),
+    "screenshot": _Entry("window", "Save a picture of the window."),
+    "render-solid": _Entry("window", ""),
 }
+_OWN_FLAGS = ("-h", "--help", "--version")
+_SIGNS_OF_A_PATH = "./\\"
 
 
 class _Commands(click.Group):
+    """The commands of the table above, with `open` as the default."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name, (_, summary) in _COMMANDS.items() if summary]
+        return [name for name, entry in _COMMANDS.items() if entry.summary]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        module = import_module(f"{__name__}.{_COMMANDS[cmd_name][0]}")
-        return getattr(module, f"{cmd_name.replace('-', '_')}_command")
+        module = import_module(f"{__name__}.{_COMMANDS[cmd_name].module}")
+        return add_verbose_flag(getattr(module, f"{cmd_name.replace('-', '_')}_command"))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = [(name, _COMMANDS[name].summary) for name in self.list_commands(ctx)]
         with formatter.section("Commands"):
-            formatter.write_dl([(name, _COMMANDS[name][1]) for name in self.list_commands(ctx)])
+            formatter.write_dl(rows)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        first = args[0] if args else "."
-        is_file = bool(set(first) & set("./\\")) or Path(first).exists()
-        is_option = first.startswith("-") and first not in ("-h", "--help", "--version")
-        if first not in _COMMANDS and (is_file or is_option):
+        if _means_open([each for each in args if each != "--verbose"]):
             args = ["open", *args]
         return super().parse_args(ctx, args)
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            code = super().invoke(ctx)
+        except click.exceptions.Exit:
+            raise
+        except Exception:
+            _log.debug("The command failed", exc_info=True)
+            raise
+        say_what_waited()
+        return code
 
+
+def _means_open(arguments: list[str]) -> bool:
+    """Tell whether arguments that name no command are the window's, and not a mistyped command."""
+    if not arguments:
+        return True
+    first = arguments[0]
+    if first in _COMMANDS or first in _OWN_FLAGS:
+        return False
+    looks_like_a_path = any(sign in first for sign in _SIGNS_OF_A_PATH)
+    return first.startswith("-") or looks_like_a_path or Path(first).exists()
+
+
+@add_verbose_flag
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="gravstudio")
 def commands() -> None:
@@ -60,29 +104,30 @@ def commands() -> None:
     """
 
 
-@commands.result_callback()
-def _say_notes(code: int | None) -> int | None:
-    for note in click.get_current_context().meta.get("notes", ()):
-        click.echo(note, err=True)
-    return code
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command. What the user can put right is one line on standard error, and exit code 2."""
+    """Run a command and exit. What the user can put right is one line, and exit code 2.
+
+    Parameters
+    ----------
+    arguments
+        The words after ``gravstudio``; those of the process, by default.
+    """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
+            # A terminal that lacks µ or ³ must not end the command.
             stream.reconfigure(errors="replace")
     try:
-        sys.exit(commands.main(arguments, prog_name="gravstudio", standalone_mode=False) or 0)
+        code = commands.main(arguments, prog_name="gravstudio", standalone_mode=False)
     except click.Abort:
-        sys.exit(130)
+        code = _INTERRUPTED
     except click.ClickException as error:
-        message = error.format_message()
-    except Exception as error:
-        from gravstudio.core.errors import GravstudioError
+        code = _refuse(error.format_message())
+    except GravstudioError as error:
+        code = _refuse(str(error))
+    sys.exit(code or 0)
 
-        if not isinstance(error, GravstudioError):
-            raise
-        message = str(error)
+
+def _refuse(message: str) -> int:
+    """Print a user's error as one line, and return the exit code."""
     click.echo(f"gravstudio: {' '.join(message.split())}", err=True)
-    sys.exit(2)
+    return _USERS_ERROR

@@ -4,45 +4,42 @@ from pathlib import Path
 
 import click
 
-from gravstudio.cli.flags import Source, flags, in_unit, json_flag, output_flag, reading, report
-from gravstudio.core.clutter.fit import ClutterFitSettings
+from gravstudio.cli.flags import Typed, flags, json_flag, output_flag
+from gravstudio.cli.source import Source, reading
+from gravstudio.cli.terminal import report
 from gravstudio.core.clutter.generator import Patch, generate_clutter
 from gravstudio.core.clutter.model import ClutterModel, Sensor
 from gravstudio.core.grid import Grid
 from gravstudio.core.units import file_unit
 from gravstudio.io.registry import write, writer_for
-from gravstudio.project.outputs import clutter_summary
+from gravstudio.project.methods.clutter import CLUTTER_FIT
 
 
 @click.command()
 @output_flag("The file to write, such as OUT.nc.")
 @flags("model", ClutterModel)
-@flags("sensor", Sensor, without="second_height")
+@flags("sensor", Sensor, without=["second_height"])
 @flags("patch", Patch)
-def clutter_command(output: Path, model: ClutterModel, sensor: Sensor, patch: Patch) -> None:
+def clutter_command(
+    output: Path, model: Typed[ClutterModel], sensor: Typed[Sensor], patch: Typed[Patch]
+) -> None:
     """Write one realisation of gz (mGal) or tzz (E) over random ground."""
     writer_for(output, Grid)
-    write(output, generate_clutter(model, in_unit(sensor, file_unit(sensor.field)), patch))
+    unit = file_unit(sensor.settings.field)
+    write(output, generate_clutter(model.settings, sensor.in_unit(unit), patch.settings))
 
 
 @click.command()
-@flags("settings", ClutterFitSettings, without="field")
+@flags("settings", CLUTTER_FIT.settings, without=["field"])
 @reading
 @json_flag
-def fit_clutter_command(source: Source, settings: ClutterFitSettings, as_json: bool) -> None:
+def fit_clutter_command(source: Source, settings: Typed, as_json: bool) -> None:
     """Fit clutter models and a noise floor to the grid, stations or profile in FILE."""
-    summary = clutter_summary(source.study(settings))
+    summary = CLUTTER_FIT.summary(source.study(settings).result(CLUTTER_FIT))
     best = summary["best"]
-    lines = [
-        f"{name}: {best[name]:.4g} (90 %: {low:.4g} to {high:.4g})"
-        for name, (low, high) in best["intervals"].items()
-    ]
-    report(
-        summary,
-        as_json,
-        [
-            best["name"],
-            *lines,
-            *(f"{each['name']}: ΔBIC {each['delta_bic']:.1f}" for each in summary["models"][1:]),
-        ],
-    )
+    lines = [best["name"]]
+    for name, (low, high) in best["intervals"].items():
+        lines.append(f"{name}: {best[name]:.4g} (90 %: {low:.4g} to {high:.4g})")
+    for rival in summary["models"][1:]:
+        lines.append(f"{rival['name']}: ΔBIC {rival['delta_bic']:.1f}")
+    report(summary, as_json, lines)

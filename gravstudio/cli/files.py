@@ -6,7 +6,9 @@ from typing import Any
 import click
 import numpy as np
 
-from gravstudio.cli.flags import Source, flags, json_flag, output_flag, reading, report
+from gravstudio.cli.flags import Typed, flags, json_flag, output_flag
+from gravstudio.cli.source import Source, reading
+from gravstudio.cli.terminal import report
 from gravstudio.core.fields import Array
 from gravstudio.core.prepare.steps import Gridding, Resample, Step
 from gravstudio.core.stations import Stations
@@ -14,55 +16,55 @@ from gravstudio.core.units import file_unit, size_of
 from gravstudio.io.registry import WRITERS, write, writer_for
 
 
-def _statistics(name: str, values: Array) -> dict[str, Any]:
-    unit = file_unit(name)
-    known = values[~np.isnan(values)] / size_of(unit)
-    least, most, mean = (
-        (known.min(), known.max(), known.mean(dtype=float)) if known.size else [np.nan] * 3
-    )
-    return {
-        "unit": unit,
-        "min": least,
-        "max": most,
-        "mean": mean,
-        "missing": values.size - known.size,
-    }
-
-
 @click.command()
 @reading
 @json_flag
 def info_command(source: Source, as_json: bool) -> None:
     """Say what FILE holds, in mGal and E, as read: before any projection or gridding."""
-    result = source.imported
-    kind, shape = type(result.data).__name__.lower(), next(iter(result.as_read.values())).shape
-    fields = {name: _statistics(name, values) for name, values in result.as_read.items()}
+    imported = source.imported
+    kind = type(imported.data).__name__.lower()
+    shape = next(iter(imported.as_read.values())).shape
+    fields = {name: _statistics(name, values) for name, values in imported.as_read.items()}
     size = {"shape": shape} if len(shape) > 1 else {"count": shape[0]}
-    lines = [
-        f"{name}: {each['min']:.9g} to {each['max']:.9g} {each['unit']}, mean "
-        f"{each['mean']:.9g}, {each['missing']} missing"
-        for name, each in fields.items()
-    ]
-    report(
-        {"kind": kind, **size, "fields": fields},
-        as_json,
-        [f"{kind}, {' x '.join(map(str, shape))} values", *lines],
-    )
+
+    lines = [f"{kind}, {' x '.join(map(str, shape))} values"]
+    for name, field in fields.items():
+        lines.append(
+            f"{name}: {field['min']:.9g} to {field['max']:.9g} {field['unit']}, "
+            f"mean {field['mean']:.9g}, {field['missing']} missing"
+        )
+    report({"kind": kind, **size, "fields": fields}, as_json, lines)
+
+
+def _statistics(field: str, values: Array) -> dict[str, Any]:
+    """Give a field's range and mean in the unit of files, and how many values are missing."""
+    unit = file_unit(field)
+    known = values[~np.isnan(values)] / size_of(unit)
+    missing = values.size - known.size
+    if not known.size:
+        return {"unit": unit, "min": np.nan, "max": np.nan, "mean": np.nan, "missing": missing}
+    return {
+        "unit": unit,
+        "min": known.min(),
+        "max": known.max(),
+        "mean": known.mean(dtype=float),
+        "missing": missing,
+    }
 
 
 @click.command()
 @output_flag(f"The file to write: {' '.join(WRITERS)}.")
 @flags("gridding", Gridding)
 @reading
-def convert_command(source: Source, output: Path, gridding: Gridding) -> None:
+def convert_command(source: Source, output: Path, gridding: Typed[Gridding]) -> None:
     """Write FILE in another format. Stations are gridded, unless they go to CSV with no spacing."""
     writer_for(output)
     source.check_output(output)
+    spacing = gridding.settings.spacing
+    stays_a_table = output.suffix.lower() == ".csv" and not spacing
     steps: list[Step] = []
-    if isinstance(source.imported.data, Stations) and (
-        output.suffix.lower() != ".csv" or gridding.spacing
-    ):
-        steps.append(gridding)
-    elif gridding.spacing:
-        steps.append(Resample(spacing=gridding.spacing))
+    if isinstance(source.imported.data, Stations) and not stays_a_table:
+        steps.append(gridding.settings)
+    elif spacing:
+        steps.append(Resample(spacing=spacing))
     write(output, source.study(*steps).data())

@@ -4,25 +4,27 @@ from pathlib import Path
 
 import click
 
-from gravstudio.cli.flags import Source, flags, output_flag, reading, say
+from gravstudio.cli.flags import Typed, flags, output_flag
+from gravstudio.cli.source import Source, reading
+from gravstudio.cli.terminal import say
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.settings import ImagingSettings
-from gravstudio.core.tensor.derive import TensorSettings
+from gravstudio.core.imaging.settings import ImagingSettings, WavenumberSettings
 from gravstudio.core.volume import Volume
 from gravstudio.io.registry import write, writer_for
-from gravstudio.project.costly import INVERSION
-from gravstudio.project.outputs import density_of, dexp_of
+from gravstudio.project.methods.imaging import COMPACT, DEXP, WAVENUMBER, chosen_imaging
+from gravstudio.project.methods.tensor import TENSOR
+from gravstudio.project.study import Study
 
 
 @click.command()
 @output_flag("The file to write, such as OUT.nc.")
-@flags("settings", TensorSettings)
+@flags("settings", TENSOR.settings)
 @reading
-def tensor_command(source: Source, output: Path, settings: TensorSettings) -> None:
+def tensor_command(source: Source, output: Path, settings: Typed) -> None:
     """Derive gx, gy, gz (mGal) and the six tensor components (E) from FILE."""
     writer_for(output, Grid)
     source.check_output(output)
-    write(output, source.study(settings, gridded=True).tensor())
+    write(output, source.study(settings, gridded=True).result(TENSOR))
 
 
 @click.command()
@@ -33,38 +35,50 @@ def tensor_command(source: Source, output: Path, settings: TensorSettings) -> No
     metavar="LO HI",
     help="The least and the greatest contrast, for the compact method.",
 )
-@flags("settings", ImagingSettings, without="lower upper")
+@flags("settings", ImagingSettings, without=["lower", "upper"])
 @reading
 def image_command(
-    source: Source, output: Path, bounds: tuple[float, float] | None, settings: ImagingSettings
+    source: Source,
+    output: Path,
+    bounds: tuple[float, float] | None,
+    settings: Typed[ImagingSettings],
 ) -> None:
     """Image the density contrast (kg/m³) under FILE."""
     writer_for(output, Volume)
     source.check_output(output)
-    study = source.study(
-        settings.replace(lower=bounds[0], upper=bounds[1]) if bounds else settings, gridded=True
-    )
-    study.grid()
-    write(output, volume := density_of(study))
-    say(
-        [
-            f"Imaged to {volume.bottom:g} m, in cells of {volume.spacing[0]:g} x "
-            f"{volume.spacing[1]:g} x {volume.thickness:g} m."
-        ]
-    )
-    if settings.method == "compact":
-        inversion = study.result(INVERSION)
-        say([f"The residual is {inversion.misfits[-1]:.2f} times the noise.", *inversion.warnings])
-    elif settings.method == "dexp":
-        for each in dexp_of(study).points:
-            click.echo(
-                f"extreme point at {each.easting:.7g}, {each.northing:.7g}: depth "
-                f"{each.depth:.4g} m, mass {each.mass:.4g}"
-            )
-    elif settings.window:
-        say(
-            [
-                f"The window runs from {study.image().window.top:g} to "
-                f"{study.image().window.bottom:g} m."
-            ]
+    if bounds:
+        lower, upper = bounds
+        settings = settings.replace(lower=lower, upper=upper)
+    study = source.study(settings, gridded=True)
+    method = chosen_imaging(study.dataset)
+    volume = study.result(method).volume
+    write(output, volume)
+
+    width, length = volume.spacing
+    cell = f"{width:g} x {length:g} x {volume.thickness:g}"
+    say([f"Imaged to {volume.bottom:g} m, in cells of {cell} m."])
+    if method is COMPACT:
+        _say_misfit(study)
+    elif method is DEXP:
+        _print_extreme_points(study)
+    else:
+        _say_window(study)
+
+
+def _say_misfit(study: Study) -> None:
+    inversion = study.result(COMPACT)
+    say([f"The residual is {inversion.misfits[-1]:.2f} times the noise.", *inversion.warnings])
+
+
+def _print_extreme_points(study: Study) -> None:
+    for point in study.result(DEXP).points:
+        click.echo(
+            f"extreme point at {point.easting:.7g}, {point.northing:.7g}: "
+            f"depth {point.depth:.4g} m, mass {point.mass:.4g}"
         )
+
+
+def _say_window(study: Study) -> None:
+    if study.get(WavenumberSettings).window:
+        window = study.result(WAVENUMBER).window
+        say([f"The window runs from {window.top:g} to {window.bottom:g} m."])

@@ -4,21 +4,23 @@ from pathlib import Path
 
 import click
 
-from gravstudio.cli.flags import output_flag, say
-from gravstudio.figures.pages import EXAMPLES, PANELS
+from gravstudio.cli.flags import output_flag
+from gravstudio.cli.terminal import say
+from gravstudio.figures.pages import EXAMPLES
 from gravstudio.figures.report import write_figure, write_gallery, write_panel, write_report
 from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.examples import example
+from gravstudio.project.panels import PANELS, title_of
 from gravstudio.project.results import Results
 from gravstudio.project.store import load_project, save_project
 from gravstudio.project.study import Study
 
-_folder = output_flag("The folder to write into.")
+_folder_flag = output_flag("The folder to write into.")
 
 
 @click.command()
 @click.argument("project", type=click.Path(path_type=Path))
-@_folder
+@_folder_flag
 @click.option(
     "--fresh",
     is_flag=True,
@@ -33,21 +35,18 @@ def run_command(project: Path, output: Path, fresh: bool) -> None:
 
 
 @click.command()
-@_folder
+@_folder_flag
 def demo_command(output: Path) -> None:
     """Write every panel's example as figures (PNG and PDF), as data and as a project."""
-    datasets, project, results = (
-        {name: example(name) for name in dict.fromkeys(EXAMPLES.values())},
-        Project(),
-        Results(),
-    )
+    # Panels that share an example share its dataset.
+    datasets = {name: example(name) for name in EXAMPLES.values()}
+    results = Results()
     for panel in PANELS:
-        say(
-            [
-                f"{panel.capitalize()}...",
-                *write_panel(Study(datasets[EXAMPLES[panel]], results), panel, output),
-            ]
-        )
+        say([f"{title_of(panel)}..."])
+        say(write_panel(Study(datasets[EXAMPLES[panel]], results), panel, output))
+
+    project = Project()
+    # The last one added is selected, and that should be the first panel's.
     for dataset in reversed(datasets.values()):
         project = project.added(dataset)
     save_project(output / f"demo{SUFFIX}", project, results)
@@ -55,8 +54,7 @@ def demo_command(output: Path) -> None:
 
 
 @click.command()
-@_folder
+@_folder_flag
 def gallery_command(output: Path) -> None:
     """Compute the five papers' synthetic figures and tables."""
-    for line in write_gallery(output):
-        say([line])
+    say(write_gallery(output))

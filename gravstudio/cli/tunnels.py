@@ -1,21 +1,23 @@
 """Commands about tunnels."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import click
 import numpy as np
 
-from gravstudio.cli.flags import Source, flags, in_unit, json_flag, reading, report
+from gravstudio.cli.flags import Typed, flags, json_flag
+from gravstudio.cli.source import Source, reading
+from gravstudio.cli.terminal import report
 from gravstudio.core.clutter.model import ClutterModel
 from gravstudio.core.tunnel.detectability import Chance, empty_peaks
 from gravstudio.core.tunnel.settings import TunnelSettings, TunnelTrial
 from gravstudio.core.units import file_unit
-from gravstudio.project.outputs import tunnel_summary
+from gravstudio.project.methods.tunnel import TUNNEL
 from gravstudio.project.views import TunnelView
 
 
 @click.command()
-@flags("settings", TunnelSettings, without="field")
+@flags("settings", TUNNEL.settings, without=["field"])
 @flags("ground", ClutterModel)
 @click.option(
     "--line",
@@ -28,31 +30,37 @@ from gravstudio.project.views import TunnelView
 @json_flag
 def tunnel_command(
     source: Source,
-    settings: TunnelSettings,
-    ground: ClutterModel,
-    line: tuple[float, ...] | None,
+    settings: Typed[TunnelSettings],
+    ground: Typed[ClutterModel],
+    line: tuple[float, float, float, float] | None,
     as_json: bool,
 ) -> None:
     """List the possible tunnels under the profile in FILE, best first.
 
     Noise and clutter are estimated from the line, unless their flags are given.
     """
-    settings = settings.replace(clutter=ground) if ground.model_fields_set else settings
-    view = TunnelView.model_validate({"line": line and (line[:2], line[2:])})
-    summary = tunnel_summary(source.study(settings, view))
-    lines = [
-        ", ".join(
-            f"{name} {each[name]:.5g} ± {each[f'{name}_error']:.2g} m"
-            for name in ("position", "depth", "radius")
-        )
-        + f", false-alarm probability {each['p_false_alarm']:.2g}"
-        for each in summary["candidates"]
-    ]
+    if ground.settings.model_fields_set:
+        settings = settings.replace(clutter=ground.settings)
+    view = TunnelView()
+    if line:
+        x1, y1, x2, y2 = line
+        view = TunnelView(line=((x1, y1), (x2, y2)))
+    summary = TUNNEL.summary(source.study(settings, view).result(TUNNEL))
+    lines = [_candidate_line(candidate) for candidate in summary["candidates"]]
     report(summary, as_json, lines or ["No candidate."])
 
 
+def _candidate_line(candidate: dict[str, Any]) -> str:
+    parts = [
+        f"{name} {candidate[name]:.5g} ± {candidate[f'{name}_error']:.2g} m"
+        for name in ("position", "depth", "radius")
+    ]
+    parts.append(f"false-alarm probability {candidate['p_false_alarm']:.2g}")
+    return ", ".join(parts)
+
+
 @click.command()
-@flags("trial", TunnelTrial, without="position false_alarms detection lines")
+@flags("trial", TunnelTrial, without=["position", "false_alarms", "detection", "lines"])
 @flags("ground", ClutterModel)
 @click.option(
     "--lines", type=int, default=100_000, show_default=True, help="How many lines to draw."
@@ -65,14 +73,17 @@ def tunnel_command(
 )
 @json_flag
 def false_alarms_command(
-    trial: TunnelTrial,
-    ground: ClutterModel,
+    trial: Typed[TunnelTrial],
+    ground: Typed[ClutterModel],
     lines: int,
     route: Literal["covariance", "grids"],
     as_json: bool,
 ) -> None:
     """Give the chance that Ridley's filter finds a tunnel this large where there is none."""
-    trial = in_unit(trial, file_unit(trial.field)).replace(clutter=ground, lines=lines)
-    found = Chance.of_exceeding(empty_peaks(trial, route), np.array(trial.radius**2))
-    summary = {"p_false_alarm": found.value, "interval": [found.low, found.high]}
-    report(summary, as_json, [f"{found.value:.4f} (95 %: {found.low:.4f} to {found.high:.4f})"])
+    unit = file_unit(trial.settings.field)
+    settings = trial.in_unit(unit).replace(clutter=ground.settings, lines=lines)
+    # The filter's response to a tunnel is the square of its radius.
+    response = np.array(settings.radius**2)
+    chance = Chance.of_exceeding(empty_peaks(settings, route), response)
+    summary = {"p_false_alarm": chance.value, "interval": [chance.low, chance.high]}
+    report(summary, as_json, [f"{chance.value:.4f} (95 %: {chance.low:.4f} to {chance.high:.4f})"])

@@ -5,19 +5,26 @@ from types import ModuleType
 
 import click
 
-from gravstudio.cli.flags import Source, output_flag, reading
+from gravstudio.cli.flags import output_flag
+from gravstudio.cli.source import Source, reading
 from gravstudio.core.errors import GravstudioError
-from gravstudio.figures.pages import EXAMPLES, PANELS
+from gravstudio.figures.pages import example_for
 from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.examples import example
+from gravstudio.project.panels import needs_a_grid, panel_names
 from gravstudio.project.results import Results
 
 
+class MissingLibrary(GravstudioError):
+    """Qt, or a system library that it loads, is not installed."""
+
+
 def _app() -> ModuleType:
+    """Import the window's code, which only these commands need."""
     try:
         from gravstudio.gui import app
     except ImportError as error:
-        raise GravstudioError(
+        raise MissingLibrary(
             f"The window cannot start: {error}. Install that library; "
             "packaging/start does it on Debian."
         ) from None
@@ -33,9 +40,9 @@ def open_command(source: Source) -> int:
 
 @click.command()
 @output_flag("The PNG file to write.")
-@click.option("--panel", type=click.Choice(PANELS, case_sensitive=False), default="survey")
+@click.option("--panel", type=click.Choice(panel_names(), case_sensitive=False), default="survey")
 @click.option("--page", default="", help="One of the panel's pages, by its title.")
-@click.option("--example", "name", help="The example to show where there is no FILE.")
+@click.option("--example", "example_name", help="The example to show where there is no FILE.")
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light")
 @click.option(
     "--size",
@@ -45,30 +52,40 @@ def open_command(source: Source) -> int:
 )
 @reading
 def screenshot_command(
+    *,
     source: Source,
     output: Path,
     panel: str,
     page: str,
-    name: str | None,
+    example_name: str | None,
     theme: str,
     size: tuple[int, int],
 ) -> None:
     """Save a picture of the real window, once the panel has its result."""
-    if source.files and source.files[0].suffix.lower() == SUFFIX:
+    project, results = _project_to_show(source, panel, example_name)
+    _app().screenshot(
+        project, results, panel=panel, page=page, theme=theme, size=size, output=output
+    )
+
+
+def _project_to_show(
+    source: Source, panel: str, example_name: str | None
+) -> tuple[Project, Results]:
+    """Return the project in FILE, or else a new one of FILE's data or of an example."""
+    if not source.files:
+        dataset = example(example_name or example_for(panel))
+    elif source.files[0].suffix.lower() == SUFFIX:
         from gravstudio.project.store import load_project
 
-        project, results = load_project(source.files[0])
+        return load_project(source.files[0])
     else:
-        gridded = panel in ("tensor", "imaging", "locate")
-        dataset = (
-            source.dataset(gridded=gridded) if source.files else example(name or EXAMPLES[panel])
-        )
-        project, results = Project().added(dataset), Results()
-    _app().screenshot(project, results, panel, page, theme, size, output)
+        dataset = source.dataset(gridded=needs_a_grid(panel))
+    return Project().added(dataset), Results()
 
 
 @click.command(hidden=True)
 def render_solid_command() -> None:
+    """Render a 3D view for another gravstudio process, which VTK then cannot bring down."""
     from gravstudio.figures.offscreen import serve
 
     serve()

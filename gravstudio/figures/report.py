@@ -1,115 +1,151 @@
 """Folders of figures and results: of a project, of a panel, and of the papers."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from gravstudio.core.errors import GravstudioError
-from gravstudio.figures.charts import Page, Table
+from gravstudio.core.errors import GravstudioError, WriteError
+from gravstudio.core.volume import Volume
+from gravstudio.figures.charts import Chart, Page, Table
 from gravstudio.figures.compose import sheet_of
 from gravstudio.figures.figure import save_figure
 from gravstudio.figures.numbers import save_numbers
-from gravstudio.figures.pages import pages_of, view_of
+from gravstudio.figures.pages import pages_of
 from gravstudio.figures.sheet import Sheet
 from gravstudio.io.atomic import replacing
 from gravstudio.io.registry import write
-from gravstudio.io.samples import write_samples
-from gravstudio.project import outputs
 from gravstudio.project.document import Figure, Project
 from gravstudio.project.lessons import read_lesson
+from gravstudio.project.method import Method
+from gravstudio.project.panels import methods_of, panels_in_use, view_of
 from gravstudio.project.results import Results
 from gravstudio.project.shipped import resource
 from gravstudio.project.study import Study
-from gravstudio.project.usage import panels_in_use
+from gravstudio.project.summaries import strict_json
 from gravstudio.project.views import FigureSettings
 
-_USUAL = FigureSettings(width=0.254, height=0.175, resolution=150)
-_DATA: dict[str, Callable[[Study], Any]] = {
-    "survey": Study.data,
-    "tensor": Study.tensor,
-    "imaging": outputs.density_of,
-}
-_SUMMARIES = {
-    "clutter": outputs.clutter_summary,
-    "tunnel": outputs.tunnel_summary,
-    "locate": outputs.locate_summary,
-    "voids": outputs.voids_summary,
-}
+_PAGE_FIGURE = FigureSettings(width=0.254, height=0.175, resolution=150)
+_FIGURE_SUFFIXES = (".png", ".pdf")
+_FOLDER_OF_FIGURES = "figures"
+_LONGEST_NAME = 80  # characters
 
 
 def file_name(text: str) -> str:
-    return re.sub(r"\W+", "-", text.lower()).strip("-")[:80] or "unnamed"
-
-
-def _save(page: Page, stem: Path, heading: str = "") -> list[str]:
-    return save_figure(
-        Sheet([(heading, page)], _USUAL),
-        [stem.with_name(f"{stem.name}.{kind}") for kind in ("png", "pdf")],
-    )
-
-
-def write_panel(study: Study, panel: str, folder: Path) -> list[str]:
-    """Write the panel's open page and its result. Returns what there is to say."""
-    pages = pages_of(panel)
-    title = title if (title := study.get(view_of(panel)).page) in pages else next(iter(pages))
-    said = _save(pages[title](study), folder / f"{panel}-{file_name(title)}")
-    if panel in _DATA:
-        write(folder / f"{'density' if panel == 'imaging' else panel}.nc", _DATA[panel](study))
-    else:
-        with replacing(folder / f"{panel}.json") as temporary:
-            temporary.write_text(outputs.strict_json(_SUMMARIES[panel](study)), encoding="utf-8")
-    if panel == "voids":
-        write_samples(folder / "voids.nc", outputs.posterior_of(study))
-    return said
+    """Reduce any text to a name that every file system takes."""
+    return re.sub(r"\W+", "-", text.lower()).strip("-")[:_LONGEST_NAME] or "unnamed"
 
 
 def write_report(
     project: Project, results: Results, folder: Path, fresh: bool = False
 ) -> Iterator[str]:
-    """A folder for each dataset. A panel that its data do not suit is passed over, and said."""
-    names: set[str] = set()
-    for number, dataset in enumerate(project.datasets, start=1):
-        name = file_name(dataset.name)
-        names.add(name := f"{name}-{number}" if name in names or name == "figures" else name)
+    """Write a folder for each dataset, and yield what there is to say.
+
+    A panel that a dataset does not suit is passed over, and that is said.
+
+    Parameters
+    ----------
+    project, results
+        As they were saved.
+    folder
+        Holds the datasets' folders.
+    fresh
+        Whether to compute the results of the methods that wait for Run again.
+    """
+    for dataset, name in zip(project.datasets, _folder_names(project), strict=True):
         study = Study(dataset, results, project.display)
-        panels = panels_in_use(study, project.panel if dataset.id == project.selected else "")
-        study = replace(study, results=Results()) if fresh else study
+        in_front = project.panel if dataset.id == project.selected else ""
+        panels = panels_in_use(study, in_front)
+        if fresh:
+            study = replace(study, results=Results())
         for panel in panels:
             try:
                 yield from write_panel(study, panel, folder / name)
             except GravstudioError as error:
-                if panel == "survey" or str(error).startswith("Cannot write"):
+                # No other panel can do better with data that cannot be shown, or with a full disk.
+                if panel == "survey" or isinstance(error, WriteError):
                     raise
                 yield f"{dataset.name}, {panel}: {error}"
 
 
+def _folder_names(project: Project) -> list[str]:
+    """Give each dataset a folder of its own, though names can differ only in punctuation."""
+    names: list[str] = []
+    for number, dataset in enumerate(project.datasets, start=1):
+        name = file_name(dataset.name)
+        if name in names or name == _FOLDER_OF_FIGURES:
+            name = f"{name}-{number}"
+        names.append(name)
+    return names
+
+
+def write_panel(study: Study, panel: str, folder: Path) -> list[str]:
+    """Write a panel's open page and its results, and return what there is to say."""
+    pages = pages_of(panel)
+    title = study.get(view_of(panel)).page
+    if title not in pages:
+        title = next(iter(pages))
+    said = _save_page(pages[title](study), folder / f"{panel}-{file_name(title)}")
+
+    data = study.data()
+    if panel == "survey":
+        write(folder / "survey.nc", data)
+    elif isinstance(data, Volume):
+        write(folder / "density.nc", data)
+    else:
+        for place, method in enumerate(methods_of(panel, study.dataset)):
+            # A panel's first result is named after the panel, and any other after its method.
+            _write_result(study, method, folder, stem=method.name if place else panel)
+    return said
+
+
+def _write_result(study: Study, method: Method, folder: Path, stem: str) -> None:
+    """Write a method's file, if it makes one, and its summary, if that holds more than notes."""
+    result = study.result(method)
+    if output := method.output:
+        output.writer(folder / f"{output.stem}.nc", output.part_of(result))
+    summary = method.summary(result)
+    if summary.keys() - {"notes"}:
+        with replacing(folder / f"{stem}.json") as temporary:
+            temporary.write_text(strict_json(summary), encoding="utf-8")
+
+
 def write_figure(figure: Figure, project: Project, results: Results, folder: Path) -> list[str]:
-    stem = f"{project.figures.index(figure) + 1}-{file_name(figure.name)}"
-    return save_figure(
-        sheet_of(figure, results, project.display),
-        [folder / f"{stem}.{kind}" for kind in ("png", "pdf")],
-    )
+    """Write a kept figure as PNG and PDF, and return what there is to say."""
+    number = project.figures.index(figure) + 1
+    sheet = sheet_of(figure, results, project.display)
+    return _save_sheet(sheet, folder / f"{number}-{file_name(figure.name)}")
 
 
 def write_gallery(folder: Path) -> Iterator[str]:
-    """Each step of `gallery.toml` as a figure, with its tables and its results in one CSV."""
-    gallery, results, tables = read_lesson(resource("gallery.toml")), Results(), []
+    """Write each step of `gallery.toml` as a figure, and all their numbers as one CSV."""
+    gallery = read_lesson(resource("gallery.toml"))
+    results = Results()
+    numbers = []
     for index, step in enumerate(gallery.step):
         yield step.title
+        # With one id, steps that need the same run share it.
+        dataset = replace(gallery.dataset(index), id="gallery")
         pages = pages_of(step.panel)
-        page = pages[step.page or next(iter(pages))](
-            Study(replace(gallery.dataset(index), id="gallery"), results)
-        )
-        yield from _save(page, folder / file_name(step.title), step.title)
-        charts = {name: chart for name, chart in page.charts.items() if isinstance(chart, Table)}
-        tables.append(
-            (
-                step.title,
-                Page(
-                    charts=charts | ({"results": Table(["", ""], page.facts)} if page.facts else {})
-                ),
-            )
-        )
-    save_numbers(folder / "tables.csv", tables)
+        page = pages[step.page or next(iter(pages))](Study(dataset, results))
+        yield from _save_page(page, folder / file_name(step.title), heading=step.title)
+        numbers.append((step.title, _tables_and_facts(page)))
+    save_numbers(folder / "tables.csv", numbers)
+
+
+def _tables_and_facts(page: Page) -> Page:
+    tables: dict[str, Chart] = {
+        name: chart for name, chart in page.charts.items() if isinstance(chart, Table)
+    }
+    if page.facts:
+        tables["results"] = Table(["", ""], page.facts)
+    return Page(charts=tables)
+
+
+def _save_page(page: Page, stem: Path, heading: str = "") -> list[str]:
+    return _save_sheet(Sheet([(heading, page)], _PAGE_FIGURE), stem)
+
+
+def _save_sheet(sheet: Sheet, stem: Path) -> list[str]:
+    paths = [stem.with_name(stem.name + suffix) for suffix in _FIGURE_SUFFIXES]
+    return list(save_figure(sheet, paths))

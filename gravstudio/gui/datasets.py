@@ -1,83 +1,134 @@
 """The list of the project's datasets."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 from uuid import uuid4
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QDockWidget, QListWidget, QListWidgetItem, QSplitter
 
+from gravstudio.gui.steps import StepList
 from gravstudio.gui.widgets.labels import tooltip
 from gravstudio.gui.workspace import Workspace
+from gravstudio.project.dataset import Dataset
+
+_USUAL_WIDTH = 18  # digits
+_USUAL_HEIGHT = 100  # pixels
+
+
+class _Row(NamedTuple):
+    """What one row of the list stands for."""
+
+    id: str
+    name: str
+
+
+class DatasetDock(QDockWidget):
+    """The project's datasets, and under them the steps of the selected one."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Datasets")
+        self.setObjectName("datasets")
+        self.datasets = DatasetList(workspace, reveal=self.show)
+        self.steps = StepList(workspace)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        splitter.addWidget(self.datasets)
+        splitter.addWidget(self.steps)
+        self.setWidget(splitter)
+        self.steps.refresh()
 
 
 class DatasetList(QListWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    """Selects, renames, duplicates and removes datasets.
+
+    Parameters
+    ----------
+    reveal
+        Brings the list into view, for a name to be typed in it.
+    """
+
+    def __init__(self, workspace: Workspace, reveal: Callable[[], None] = lambda: None) -> None:
         super().__init__()
-        self.setAccessibleName("Datasets")
         self._workspace = workspace
-        self._shown: list[tuple[str, str]] = []
+        self._reveal = reveal
+        self._rows: list[_Row] = []
+        self.setAccessibleName("Datasets")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setSpacing(1)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        for text, keys, run in (
-            ("Re&name dataset", "F2", self.rename),
-            ("&Duplicate dataset", "Ctrl+D", self.duplicate),
-            ("Re&move dataset", "Delete", self.remove),
-        ):
-            action = QAction(text, self, shortcut=QKeySequence(keys))
-            if keys != "Ctrl+D":
-                action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            action.triggered.connect(run)
-            self.addAction(action)
+
+        # F2 and Delete mean other things elsewhere, so they work only while the list has the focus.
+        here = Qt.ShortcutContext.WidgetShortcut
+        anywhere = Qt.ShortcutContext.WindowShortcut
+        self._add_action("Re&name dataset", "F2", here, self.rename)
+        self._add_action("&Duplicate dataset", "Ctrl+D", anywhere, self.duplicate)
+        self._add_action("Re&move dataset", "Delete", here, self.remove)
+
         self.currentRowChanged.connect(self._chosen)
         self.itemChanged.connect(self._renamed, Qt.ConnectionType.QueuedConnection)
         workspace.changed.connect(self.refresh)
         self.refresh()
 
+    def _add_action(
+        self, text: str, keys: str, context: Qt.ShortcutContext, run: Callable[[], None]
+    ) -> None:
+        action = QAction(text, self, shortcut=QKeySequence(keys))
+        action.setShortcutContext(context)
+        action.triggered.connect(run)
+        self.addAction(action)
+
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("0") * 18, 100)
+        """Ask for a narrow column, in the present type."""
+        return QSize(self.fontMetrics().horizontalAdvance("0") * _USUAL_WIDTH, _USUAL_HEIGHT)
 
     def refresh(self) -> None:
+        """Show the project's datasets as they are now."""
         project = self._workspace.project
+        rows = [_Row(dataset.id, dataset.name) for dataset in project.datasets]
+        ids = [row.id for row in rows]
         with QSignalBlocker(self):
-            if (wanted := [(each.id, each.name) for each in project.datasets]) != self._shown:
-                self._shown = wanted
+            if rows != self._rows:
+                self._rows = rows
                 self.clear()
                 for dataset in project.datasets:
-                    item = QListWidgetItem(dataset.name, self)
-                    item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-                    item.setToolTip(tooltip(" ".join([f"{dataset.name}.", *dataset.notes])))
-            self.setCurrentRow(
-                next((row for row, (id, _) in enumerate(wanted) if id == project.selected), -1)
-            )
+                    self._add_item(dataset)
+            self.setCurrentRow(ids.index(project.selected) if project.selected in ids else -1)
         for action in self.actions():
             action.setEnabled(project.current is not None)
 
+    def _add_item(self, dataset: Dataset) -> None:
+        item = QListWidgetItem(dataset.name, self)
+        item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        item.setToolTip(tooltip(" ".join([f"{dataset.name}.", *dataset.notes])))
+
     def rename(self) -> None:
-        if (dock := self.parentWidget()) is not None:
-            dock.show()
+        """Let the user type a new name for the selected dataset."""
+        self._reveal()
         self.editItem(self.currentItem())
 
     def duplicate(self) -> None:
+        """Add a copy of the selected dataset, whose settings can then differ."""
         if dataset := self._workspace.dataset:
             self._workspace.add(replace(dataset, id=uuid4().hex))
 
     def remove(self) -> None:
+        """Take the selected dataset out of the project."""
         if dataset := self._workspace.dataset:
-            self._workspace.edit(
-                f"removing {dataset.name}", self._workspace.project.removed(dataset.id)
-            )
+            project = self._workspace.project.removed(dataset.id)
+            self._workspace.edit(f"removing {dataset.name}", project)
 
-    def _chosen(self, row: int) -> None:
-        if row >= 0:
-            self._workspace.select(self._shown[row][0])
+    def _chosen(self, place: int) -> None:
+        if place >= 0:
+            self._workspace.select(self._rows[place].id)
 
     def _renamed(self) -> None:
-        names = {id: self.item(row).text().strip() for row, (id, _) in enumerate(self._shown)}
-        self._shown = []
+        typed = {row.id: self.item(place).text().strip() for place, row in enumerate(self._rows)}
+        self._rows = []  # The next refresh rebuilds the list, which also puts back an emptied name.
         for dataset in self._workspace.project.datasets:
-            if names.get(dataset.id) not in (None, "", dataset.name):
-                self._workspace.update("renaming", replace(dataset, name=names[dataset.id]))
+            name = typed.get(dataset.id)
+            if name and name != dataset.name:
+                self._workspace.update("renaming", replace(dataset, name=name))
         self.refresh()

@@ -19,56 +19,88 @@ from gravstudio.project.history import History
 from gravstudio.project.results import Results
 
 _PAUSE = 0.8  # seconds: changes of one thing closer together than this are undone together
+_MOST_NODES_OF_NEW_GROUND = 2048  # a side
 
 
 class Workspace(QObject):
+    """The project with its history and results, and the jobs that work on it.
+
+    Every edit goes through here, so that it can be undone and every view hears of it.
+    """
+
     changed = Signal()
+    """The project is another value."""
     hovered = Signal(str)
+    """The pointer is over a chart; with what the status bar should say."""
     open_wanted = Signal()
+    """The user has asked for the dialog that opens a file."""
+    panel_wanted = Signal(str)
+    """The panel of this name should come to the front."""
     chart_menu_wanted = Signal(str)
+    """The chart of this name was right-clicked."""
     kept = Signal()
-    """A costly result has grown or ended. It may be emitted from any thread."""
+    """The result of a run has grown or ended. It may be emitted from any thread."""
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.history = History(project)
         self.results = Results()
         self.jobs = Jobs(self)
-        self._gesture, self._last_edit = 0, 0.0
+        self._pauses = 0
+        self._last_edit = 0.0
 
     @property
     def project(self) -> Project:
+        """The project as it is now."""
         return self.history.project
 
     @property
     def dataset(self) -> Dataset | None:
+        """The selected dataset."""
         return self.project.current
 
     def edit(self, label: str, project: Project, gesture: Hashable | None = None) -> None:
-        if time.monotonic() - self._last_edit > _PAUSE:
-            self._gesture += 1
-        self._last_edit = time.monotonic()
-        self.history.edit(label, project, gesture and (gesture, self._gesture))
+        """Replace the project, in a way that can be undone.
+
+        Parameters
+        ----------
+        label
+            Completes "Undo ..." in the menu.
+        project
+            As the edit leaves it.
+        gesture
+            Edits with the same gesture and no pause between them are undone together.
+        """
+        now = time.monotonic()
+        if now - self._last_edit > _PAUSE:
+            self._pauses += 1
+        self._last_edit = now
+        if gesture is not None:
+            gesture = (gesture, self._pauses)
+        self.history.edit(label, project, gesture)
         self.results.forget_all_but(self.history.dataset_ids())
         self.changed.emit()
 
     def update(self, label: str, dataset: Dataset, gesture: Hashable | None = None) -> None:
-        self.edit(label, self.project.updated(dataset), gesture and (dataset.id, gesture))
+        """Replace one dataset by a newer version, as `edit` does the project."""
+        if gesture is not None:
+            gesture = (dataset.id, gesture)
+        self.edit(label, self.project.updated(dataset), gesture)
 
     def change(self, record: type[Settings], label: str = "", /, **changes: Any) -> None:
-        """Change settings of the selected dataset. Raises `GravstudioError` if they are invalid."""
+        """Change settings of the selected dataset. Raise `SettingError` if they are invalid."""
         if self.dataset is None:
             return
-        labels = [each.about.label.lower() for each in parameters(record) if each.name in changes]
-        label = label or f"change of {' and '.join(labels) or 'view'}"
-        self.update(label, self.dataset.changed(record, **changes), (record, label))
+        label = label or label_of_change(record, changes)
+        self.update(label, self.dataset.changed(record, **changes), gesture=(record, label))
 
     def look(self, record: type[Settings], **changes: Any) -> None:
-        """As `change`, for what is not worth undoing, such as turning a page."""
+        """Change what is not worth undoing, such as the open page."""
         if self.dataset is not None:
             self._navigate(self.project.updated(self.dataset.changed(record, **changes)))
 
     def select(self, id: str) -> None:
+        """Show another dataset."""
         self._navigate(replace(self.project, selected=id))
 
     def _navigate(self, project: Project) -> None:
@@ -76,54 +108,68 @@ class Workspace(QObject):
         self.changed.emit()
 
     def add(self, dataset: Dataset) -> None:
+        """Add a dataset, and select it."""
         self.edit(f"adding {dataset.name}", self.project.added(dataset))
 
     def add_example(self, name: str) -> None:
+        """Add one of the shipped examples, and select it."""
         self.add(example(name))
 
     def add_clutter(self) -> None:
         """Lay the Clutter panel's model under the selected scene, or under a new one."""
-        if (dataset := self.dataset) is None:
+        dataset = self.dataset
+        if dataset is None:
             return
-        model, sensor, patch = dataset.get(ClutterModel), dataset.get(Sensor), dataset.get(Patch)
-        if dataset.scene:
-            self.change(
-                Scene,
-                "adding clutter",
-                clutter=model,
-                height=dataset.scene.height or (0 if model.cover else sensor.height),
-            )
-        else:
-            side = (min(patch.size, 2048) - 1) * patch.spacing
-            scene = Scene(
-                width=side,
-                length=side,
-                spacing=patch.spacing,
-                height=sensor.height,
-                seed=patch.seed,
-                clutter=model,
-            )
+        model = dataset.get(ClutterModel)
+        sensor = dataset.get(Sensor)
+        if dataset.scene is None:
+            scene = _scene_of_clutter(model, sensor, dataset.get(Patch))
             self.add(Dataset("Random ground", scene).with_settings(model))
+            return
+        height = dataset.scene.height
+        if not height and not model.cover:
+            height = sensor.height  # The field on bare random ground has no finite variance.
+        self.change(Scene, "adding clutter", clutter=model, height=height)
 
     def grid_stations(self) -> None:
-        if self.dataset:
+        """Give the selected dataset the step that grids it."""
+        if self.dataset is not None:
             self.update("gridding", self.dataset.gridded())
 
     def load(self, project: Project, results: Results) -> None:
         """Put another project in this one's place."""
-        for channel in self.jobs.running:
-            if not channel.startswith("write"):
-                self.jobs.drop(channel)
-        self.history, self.results = History(project), results
+        self.jobs.drop_all_but_writes()
+        self.history = History(project)
+        self.results = results
         self.changed.emit()
         return_freed_memory()
 
     def undo(self) -> None:
+        """Take back the last edit."""
         self._last_edit = 0.0
         self.history.undo()
         self.changed.emit()
 
     def redo(self) -> None:
+        """Make the last edit that was undone again."""
         self._last_edit = 0.0
         self.history.redo()
         self.changed.emit()
+
+
+def label_of_change(record: type[Settings], changes: dict[str, Any]) -> str:
+    """Name a change of settings for the Undo menu, such as "change of depth"."""
+    labels = [each.about.label.lower() for each in parameters(record) if each.name in changes]
+    return f"change of {' and '.join(labels) or 'view'}"
+
+
+def _scene_of_clutter(model: ClutterModel, sensor: Sensor, patch: Patch) -> Scene:
+    side = (min(patch.size, _MOST_NODES_OF_NEW_GROUND) - 1) * patch.spacing
+    return Scene(
+        width=side,
+        length=side,
+        spacing=patch.spacing,
+        height=sensor.height,
+        seed=patch.seed,
+        clutter=model,
+    )

@@ -5,36 +5,72 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.forward.scene import Scene
-from gravstudio.project.document import Dataset
+from gravstudio.core.notes import remark
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.notes import ProjectNote
 from gravstudio.project.records import from_stored
 from gravstudio.project.shipped import resource
 
 
 @dataclass(frozen=True)
 class Example:
+    """The contents of one example's file.
+
+    Attributes
+    ----------
+    title
+        Its entry in the Examples menu.
+    description
+        A sentence or two on what it shows.
+    scene
+        The values of its `Scene`, in SI.
+    settings
+        The values of the records that suit it, by their stored names.
+    order
+        Its place in the menu.
+    group
+        The submenu that it shares with its variants.
+    """
+
     title: str
     description: str
     scene: dict[str, Any]
     settings: dict[str, Any]
     order: int
     group: str | None = None
-    """The submenu that it shares with its variants."""
 
 
 @cache
 def examples() -> dict[str, Example]:
-    found = {
-        path.stem: Example(**json.loads(path.read_text(encoding="utf-8")))
-        for path in resource("examples").glob("*.json")
-    }
-    return dict(sorted(found.items(), key=lambda item: item[1].order))
+    """Return every example by the name of its file, in the order of the menu."""
+    found = {}
+    for path in resource("examples").glob("*.json"):
+        found[path.stem] = Example(**json.loads(path.read_text(encoding="utf-8")))
+    names = sorted(found, key=lambda name: found[name].order)
+    return {name: found[name] for name in names}
 
 
 def example(name: str) -> Dataset:
+    """Return a new dataset of one example.
+
+    Parameters
+    ----------
+    name
+        Of its file, without the suffix.
+
+    Raises
+    ------
+    SettingError
+        If there is no such example.
+    """
     if name not in examples():
-        raise GravstudioError(f"There is no example '{name}'. There are: {', '.join(examples())}.")
+        raise SettingError(f"There is no example '{name}'. There are: {', '.join(examples())}.")
     found = examples()[name]
-    scene = Scene.model_validate(found.scene)
-    return Dataset(found.title, scene, (found.description,), from_stored(found.settings))
+    return Dataset(
+        name=found.title,
+        source=Scene.model_validate(found.scene),
+        notes=(remark(ProjectNote.DESCRIPTION, found.description),),
+        settings=from_stored(found.settings),
+    )

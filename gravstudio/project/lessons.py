@@ -5,75 +5,137 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import GravstudioError, ReadError, SettingError
 from gravstudio.core.forward.scene import Scene
 from gravstudio.core.settings import Settings
 from gravstudio.io.registry import naming
 from gravstudio.io.text import open_text
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.examples import example
+from gravstudio.project.panels import panel_names, view_of
 from gravstudio.project.records import record_named
 from gravstudio.project.shipped import resource
 
-_LONGEST = 1_000_000  # characters
+_MOST_CHARACTERS = 1_000_000
 
 
 class LessonStep(Settings):
+    """One step of a lesson: what it says, and how it sets the window.
+
+    Attributes
+    ----------
+    title
+        Its heading.
+    text
+        Markdown.
+    equations
+        In the part of TeX that matplotlib sets.
+    example
+        Starts afresh from an example. Without it, the step goes on from the one before.
+    panel, page
+        What is in front; the panel's first page, if `page` is empty.
+    set
+        Values in SI, by the stored name of their record, or under "scene".
+    run
+        Whether Run is pressed.
+    """
+
     title: str
     text: str = ""
-    """Markdown."""
     equations: tuple[str, ...] = ()
-    """In the part of TeX that matplotlib sets."""
     example: str = ""
-    """Starts afresh from an example. Without it, the step goes on from the one before."""
     panel: str = "survey"
     page: str = ""
     set: dict[str, dict[str, Any]] = {}  # noqa: RUF012  (pydantic copies it)
-    """Values in SI, by the stored name of their record, or under "scene"."""
     run: bool = False
+
+    def applied_to(self, dataset: Dataset) -> Dataset:
+        """Return a dataset with the values that this step sets.
+
+        Parameters
+        ----------
+        dataset
+            As the steps before have left it.
+        """
+        for name, values in self.set.items():
+            record = Scene if name == "scene" else record_named(name)
+            dataset = dataset.changed(record, **values)
+        return dataset
 
 
 class Lesson(Settings):
+    """A whole lesson.
+
+    Attributes
+    ----------
+    title
+        Its entry in the Lessons menu.
+    step
+        Its steps, named as the file's ``[[step]]`` tables are.
+    """
+
     title: str
     step: tuple[LessonStep, ...]
 
     def check(self) -> None:
+        """Raise `SettingError` unless the lesson begins with an example."""
         if not self.step or not self.step[0].example:
-            raise GravstudioError("A lesson needs a first [[step]] that names an example.")
+            raise SettingError("A lesson needs a first [[step]] that names an example.")
 
     def dataset(self, index: int) -> Dataset:
-        """As the steps up to one leave it, so that any step can be reached from any other."""
-        first = max(place for place in range(index + 1) if self.step[place].example)
-        dataset = example(self.step[first].example)
-        for step in self.step[first : index + 1]:
-            for name, values in step.set.items():
-                dataset = dataset.changed(
-                    Scene if name == "scene" else record_named(name), **values
-                )
-        step = self.step[index]
-        return replace(
-            dataset.changed(record_named(f"{step.panel}_view"), page=step.page),
-            name=self.title,
-            notes=(),
-        )
+        """Return the dataset as one step shows it, so that any step can be reached from any other.
+
+        Parameters
+        ----------
+        index
+            Of the step, from 0.
+        """
+        fresh_start = max(place for place in range(index + 1) if self.step[place].example)
+        dataset = example(self.step[fresh_start].example)
+        for step in self.step[fresh_start : index + 1]:
+            dataset = step.applied_to(dataset)
+
+        shown = self.step[index]
+        if shown.panel not in panel_names():
+            raise SettingError(
+                f"There is no panel '{shown.panel}'. Use: {', '.join(panel_names())}."
+            )
+        dataset = dataset.changed(view_of(shown.panel), page=shown.page)
+        return replace(dataset, name=self.title, notes=())
 
 
 def read_lesson(path: Path) -> Lesson:
+    """Read a lesson, and check that each of its steps can be set.
+
+    Parameters
+    ----------
+    path
+        A TOML file.
+
+    Raises
+    ------
+    ReadError
+        Naming the file, and the step that has a fault.
+    """
     with naming(path):
+        with open_text(path) as file:
+            text = file.read(_MOST_CHARACTERS)
         try:
-            with open_text(path) as file:
-                lesson = Lesson.model_validate(tomllib.loads(file.read(_LONGEST)))
+            lesson = Lesson.model_validate(tomllib.loads(text))
         except tomllib.TOMLDecodeError as error:
-            raise GravstudioError(f"It is not TOML: {error}.") from None
+            raise ReadError(f"It is not TOML: {error}.") from None
         for index, step in enumerate(lesson.step):
             try:
                 lesson.dataset(index)
             except GravstudioError as error:
-                raise GravstudioError(f"In step {index + 1}, '{step.title}': {error}") from None
+                raise ReadError(f"In step {index + 1}, '{step.title}': {error}") from None
         return lesson
 
 
 def shipped_lessons() -> dict[str, Path]:
-    """By title. Only the title is read here, so that the menu costs nothing to build."""
-    paths = sorted(resource("lessons").glob("*.toml"))
-    return {tomllib.loads(path.read_text(encoding="utf-8"))["title"]: path for path in paths}
+    """Return our own lessons by title. They are not checked, so the menu is quick to build."""
+    lessons = {}
+    for path in sorted(resource("lessons").glob("*.toml")):
+        title = tomllib.loads(path.read_text(encoding="utf-8"))["title"]
+        lessons[title] = path
+    return lessons

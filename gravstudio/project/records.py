@@ -1,54 +1,80 @@
-"""The name under which each settings record is stored. These names never change."""
+"""The name under which each settings record is stored, and set by lessons. None ever changes."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from gravstudio.core.clutter.fit import ClutterFitSettings
 from gravstudio.core.clutter.generator import Patch
 from gravstudio.core.clutter.model import ClutterModel, Sensor
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import SettingError
 from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.settings import Settings
-from gravstudio.core.tensor.derive import TensorSettings
-from gravstudio.core.tensor.euler import EulerSettings
-from gravstudio.core.tensor.locate import LocateSettings
-from gravstudio.core.tunnel.settings import TunnelSettings, TunnelTrial
-from gravstudio.core.voids.settings import VoidSettings
 from gravstudio.io.options import ReadOptions
-from gravstudio.project import views
+from gravstudio.project import imaging_settings
+from gravstudio.project.methods import METHODS
+from gravstudio.project.views import VIEWS, Mystery, View
 
-RECORDS: dict[str, type[Settings]] = {
-    "tensor": TensorSettings,
-    "imaging": ImagingSettings,
+# The records that belong to no declared method. A method's own is stored under the method's name.
+_OTHER_RECORDS: dict[str, type[Settings]] = {
     "clutter": ClutterModel,
     "sensor": Sensor,
     "patch": Patch,
-    "clutter_fit": ClutterFitSettings,
-    "tunnel": TunnelSettings,
-    "tunnel_trial": TunnelTrial,
-    "locate": LocateSettings,
-    "euler": EulerSettings,
-    "voids": VoidSettings,
-    "clutter_view": views.ClutterView,
-    "tunnel_view": views.TunnelView,
-    "locate_view": views.LocateView,
-    "voids_view": views.VoidsView,
+    "imaging_choice": imaging_settings.ImagingChoice,
     "read": ReadOptions,
-    "mystery": views.Mystery,
-    "survey_view": views.SurveyView,
-    "tensor_view": views.TensorView,
-    "imaging_view": views.ImagingView,
+    "mystery": Mystery,
+    "view": View,
 }
 
 
+def stored_records() -> dict[str, type[Settings]]:
+    """Return every record that a dataset can keep, by its stored name."""
+    records = dict(_OTHER_RECORDS)
+    records.update({f"{panel}_view": view for panel, view in VIEWS.items()})
+    for method in METHODS.values():
+        for name, record in {method.name: method.settings, **method.more_records}.items():
+            if record in records.values():
+                continue
+            if name in records:
+                raise ValueError(
+                    f"The method {method.name!r} needs the name {name!r}, which is taken."
+                )
+            records[name] = record
+    return records
+
+
+RECORDS = stored_records()
+"""The records that gravstudio ships."""
+
+
 def record_named(name: str) -> type[Settings]:
-    if name not in RECORDS:
-        raise GravstudioError(f"There are no settings called '{name}'. Use: {', '.join(RECORDS)}.")
-    return RECORDS[name]
+    """Return the record that a lesson or an example sets.
+
+    Parameters
+    ----------
+    name
+        A stored name, or ``"imaging"`` for the settings of all three imaging methods together.
+
+    Raises
+    ------
+    SettingError
+        If there is no such record.
+    """
+    records = stored_records() | {"imaging": ImagingSettings}
+    if name not in records:
+        raise SettingError(f"There are no settings called '{name}'. Use: {', '.join(records)}.")
+    return records[name]
 
 
 def from_stored(stored: Mapping[str, Any]) -> dict[type[Settings], Settings]:
-    return {
-        record_named(name): record_named(name).model_validate(values)
-        for name, values in stored.items()
-    }
+    """Return the records that a dataset keeps, from plain values.
+
+    Parameters
+    ----------
+    stored
+        Each record's values in SI, under a name that `record_named` knows.
+    """
+    records = {}
+    for name, values in stored.items():
+        settings = record_named(name).model_validate(values)
+        for part in imaging_settings.split(settings):
+            records[type(part)] = part
+    return records

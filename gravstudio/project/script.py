@@ -1,117 +1,179 @@
 """A dataset's work as a short Python script on the public API."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gravstudio.core.clutter.fit import ClutterFitSettings
-from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.settings import ImagingSettings
-from gravstudio.core.points import default_line
-from gravstudio.core.profile import Profile
+import gravstudio
+from gravstudio.core.errors import DataError
+from gravstudio.core.fields import HasFields
+from gravstudio.core.prepare.steps import Step
 from gravstudio.core.settings import Settings
-from gravstudio.core.tensor.derive import TensorSettings
-from gravstudio.core.tensor.locate import LocateSettings
-from gravstudio.core.tunnel.settings import TunnelTrial
-from gravstudio.core.voids.settings import VoidSettings
 from gravstudio.io.atomic import replacing
 from gravstudio.io.options import ReadOptions
 from gravstudio.io.registry import write
-from gravstudio.project.outputs import tunnel_inputs
+from gravstudio.project.method import Call, Method
+from gravstudio.project.panels import methods_of, panels_in_use
 from gravstudio.project.study import Study
-from gravstudio.project.usage import panels_in_use
-from gravstudio.project.views import Mystery, TunnelView
+from gravstudio.project.views import Mystery
 
-_IMAGERS = {"wavenumber": "image_density", "dexp": "image_dexp", "compact": "invert_compact"}
-
-
-def code_for(value: Any, indent: str = "") -> str:
-    """An expression that makes a value. A record names only what differs from its defaults."""
-    inner = indent + "    "
-    if isinstance(value, Settings):
-        fields = type(value).model_fields
-        parts = [
-            f"{name}={code_for(each, inner)}"
-            for name, each in value
-            if each != fields[name].default
-        ]
-        opening = f"gs.{type(value).__name__}("
-    elif isinstance(value, tuple) and any(isinstance(each, Settings) for each in value):
-        return (
-            "[\n" + "".join(f"{inner}{code_for(each, inner)},\n" for each in value) + f"{indent}]"
-        )
-    else:
-        return repr(value)
-    line = f"{opening}{', '.join(parts)})"
-    if len(indent + line) < 80 and "\n" not in line:
-        return line
-    return f"{opening}\n" + "".join(f"{inner}{part},\n" for part in parts) + f"{indent})"
-
-
-def _data_lines(study: Study, path: Path) -> list[str]:
-    dataset = study.dataset
-    if dataset.scene and dataset.get(Mystery).seed is None:
-        return [f"scene = {code_for(dataset.scene)}", "data = gs.simulate(scene).observed"]
-    if dataset.files and all(Path(each).is_file() for each in dataset.files):
-        files = dataset.files[0] if len(dataset.files) == 1 else list(dataset.files)
-        lines = [f"data = gs.read({files!r}, {code_for(dataset.get(ReadOptions))})"]
-        return lines + [f"data = {code_for(step)}.apply(data)" for step in dataset.steps]
-    # The files that it came from are not here, so the prepared data go beside the script.
-    beside = path.with_name(f"{path.stem}-data.nc")
-    write(beside, study.data())
-    return [f"data = gs.read(Path(__file__).with_name({beside.name!r}), coordinates='m')"]
-
-
-def _method_lines(study: Study, panel: str) -> list[str]:
-    def call(name: str, function: str, record: type[Settings]) -> str:
-        return f"{name} = gs.{function}(data, {code_for(study.get(record))})"
-
-    data = study.data()
-    if panel == "tensor" and isinstance(data, Grid):
-        return [call("tensor", "derive_tensor", TensorSettings), "gs.write('tensor.nc', tensor)"]
-    if panel == "imaging" and isinstance(data, Grid):
-        return [
-            call("image", _IMAGERS[study.get(ImagingSettings).method], ImagingSettings),
-            "gs.write('density.nc', image.volume)",
-        ]
-    if panel == "clutter":
-        return [call("fit", "fit_clutter", ClutterFitSettings), "print(fit.best)"]
-    if panel == "locate" and isinstance(data, Grid):
-        return [
-            call("located", "locate_sources", LocateSettings),
-            "print(*located.sources, sep='\\n')",
-        ]
-    if panel == "voids":
-        return [
-            call("posterior", "sample_voids", VoidSettings),
-            "gs.write_samples('voids.nc', posterior)",
-        ]
-    if panel == "tunnel":
-        view, survey = study.get(TunnelView), study.survey()
-        source = "data"
-        if view.source == "simulation":
-            source = f"gs.simulate_line({code_for(study.get(TunnelTrial))})"
-        elif not isinstance(survey, Profile):
-            source = f"gs.readings_along(data, *{view.line or default_line(survey)!r})"
-        return [
-            f"profile = {source}",
-            f"scan = gs.scan_for_tunnels(profile, {code_for(tunnel_inputs(study)[1])})",
-            "print(*scan.candidates, sep='\\n')",
-        ]
-    return []
+_DOCSTRING = '"""Repeats work done in gravstudio. Values are in SI."""'
+_INDENT = "    "
+_LONGEST_RECORD = 79  # characters on one line; a longer record gets a line for each setting
+_DATA = "data"  # the variable that holds the prepared data
 
 
 def write_script(path: Path, study: Study, panel: str = "") -> None:
-    """Write the steps from the data to the result of each panel that is in use, and of `panel`."""
-    blocks = [
-        ['"""Repeats work done in gravstudio. Values are in SI."""'],
-        ["from pathlib import Path"],
-        ["import gravstudio as gs"],
-    ]
-    blocks.append([f"name = {study.dataset.name!r}", *_data_lines(study, path)])
-    if "Path(" not in blocks[-1][-1]:
-        del blocks[1]
-    blocks += [_method_lines(study, each) for each in panels_in_use(study, panel)]
+    """Write the way from a dataset's source to the result of each method that is in use.
+
+    Parameters
+    ----------
+    path
+        The script. If the data's own files are gone, the prepared data are written beside it.
+    study
+        Of the dataset.
+    panel
+        A panel whose methods are wanted even if it has not been touched.
+    """
+    script = _Script(path)
+    script.add_data(study)
+    for name in panels_in_use(study, panel):
+        for method in methods_of(name, study.dataset):
+            script.add_method(study, method)
     with replacing(path) as temporary:
-        temporary.write_text(
-            "\n\n".join("\n".join(block) for block in blocks if block) + "\n", encoding="utf-8"
-        )
+        temporary.write_text(script.text(), encoding="utf-8")
+
+
+class _Script:
+    """The paragraphs of a script, and the imports that they have turned out to need."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._standard_imports: set[str] = set()
+        self._other_imports = {"import gravstudio as gs"}
+        self._paragraphs: list[list[str]] = []
+
+    def text(self) -> str:
+        """Return the whole script."""
+        paragraphs = [
+            [_DOCSTRING],
+            sorted(self._standard_imports),
+            sorted(self._other_imports, reverse=True),
+            *self._paragraphs,
+        ]
+        return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
+
+    def add_data(self, study: Study) -> None:
+        """Add the lines that leave the prepared data in the variable `data`."""
+        self._paragraphs.append([f"name = {study.name!r}", *self._data_lines(study, _DATA)])
+
+    def add_method(self, study: Study, method: Method) -> None:
+        """Add the lines that compute a method's result, and write or print it."""
+        try:
+            data, settings = method.arguments(study)
+        except DataError:
+            return  # These data do not suit the method, so there is no work of it to repeat.
+        lines = []
+        given = _DATA
+        if isinstance(data, Call):
+            given = f"{method.name}_input"
+            lines.append(f"{given} = {self._call(data.function, *data.arguments)}")
+        # The suffix keeps the variable from hiding an imported function of the method's name.
+        variable = f"{method.name}_result"
+        lines.append(f"{variable} = {self._name(method.function)}({given}, {self._code(settings)})")
+        self._paragraphs.append(lines + self._closing_lines(method, variable))
+
+    def _closing_lines(self, method: Method, variable: str) -> list[str]:
+        lines = []
+        if output := method.output:
+            written = _part(variable, output.attribute)
+            lines.append(f"{self._name(output.writer)}('{output.stem}.nc', {written})")
+        if method.shown or not output:
+            self._standard_imports.add("from pprint import pprint")
+            lines.append(f"pprint({_part(variable, method.shown)})")
+        return lines
+
+    def _data_lines(self, study: Study, variable: str) -> list[str]:
+        """Return the lines that leave a dataset's prepared data in a variable."""
+        dataset = study.dataset
+        if dataset.scene and dataset.get(Mystery).seed is None:
+            lines = [
+                f"scene = {self._code(dataset.scene)}",
+                f"{variable} = gs.simulate(scene).observed",
+            ]
+        elif dataset.files and all(Path(file).is_file() for file in dataset.files):
+            files = dataset.files[0] if len(dataset.files) == 1 else list(dataset.files)
+            lines = [f"{variable} = gs.read({files!r}, {self._code(dataset.get(ReadOptions))})"]
+        else:
+            return [self._line_reading_a_copy(study, variable)]
+        for step in dataset.steps:
+            if step.enabled:
+                lines += self._step_lines(study, step, variable)
+        return lines
+
+    def _line_reading_a_copy(self, study: Study, variable: str) -> str:
+        """Write the prepared data beside the script, and return the line that reads them."""
+        copy = self._path.with_name(f"{self._path.stem}-{variable}.nc")
+        data = study.data()
+        write(copy, data)
+        self._standard_imports.add("from pathlib import Path")
+        options = "coordinates='m'"
+        if data.main_field == "elevation":
+            options += ", field='elevation'"
+        return f"{variable} = gs.read(Path(__file__).with_name({copy.name!r}), {options})"
+
+    def _step_lines(self, study: Study, step: Step, variable: str) -> list[str]:
+        """Return the lines that prepare whatever a step refers to, and then apply it."""
+        lines = []
+        arguments = [variable]
+        for role in step.REFERS_TO:
+            if other := study.referred(role):
+                other_variable = role if variable == _DATA else f"{variable}_{role}"
+                lines += self._data_lines(other, other_variable)
+                arguments.append(f"{role}={other_variable}")
+        return [*lines, f"{variable} = {self._code(step)}.apply({', '.join(arguments)})"]
+
+    def _name(self, thing: Callable[..., Any]) -> str:
+        """Return how the script names a function or class, and import it if it is not ours."""
+        if getattr(gravstudio, thing.__name__, None) is thing:
+            return f"gs.{thing.__name__}"
+        self._other_imports.add(f"from {thing.__module__} import {thing.__name__}")
+        return thing.__name__
+
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> str:
+        return f"{self._name(function)}({', '.join(map(self._code, arguments))})"
+
+    def _code(self, value: Any, indent: str = "") -> str:
+        """Return an expression that makes a value."""
+        if isinstance(value, HasFields):
+            return _DATA
+        if isinstance(value, Settings):
+            return self._record_code(value, indent)
+        if isinstance(value, tuple) and any(isinstance(member, Settings) for member in value):
+            members = [self._code(member, indent + _INDENT) for member in value]
+            return f"[{_a_line_each(members, indent)}]"
+        return repr(value)
+
+    def _record_code(self, record: Settings, indent: str) -> str:
+        """Return the call that makes a record, naming only what differs from its defaults."""
+        fields = type(record).model_fields
+        arguments = [
+            f"{name}={self._code(value, indent + _INDENT)}"
+            for name, value in record
+            if value != fields[name].default
+        ]
+        name = self._name(type(record))
+        one_line = f"{name}({', '.join(arguments)})"
+        if len(indent + one_line) <= _LONGEST_RECORD and "\n" not in one_line:
+            return one_line
+        return f"{name}({_a_line_each(arguments, indent)})"
+
+
+def _part(variable: str, attribute: str) -> str:
+    return f"{variable}.{attribute}" if attribute else variable
+
+
+def _a_line_each(items: list[str], indent: str) -> str:
+    """Lay out what stands between two brackets, one item to a line."""
+    lines = [f"{indent}{_INDENT}{item},\n" for item in items]
+    return f"\n{''.join(lines)}{indent}"

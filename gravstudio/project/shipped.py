@@ -6,15 +6,29 @@ from pathlib import Path
 
 
 def resource(*parts: str) -> Path:
-    """A file or folder of `resources/`: inside the package once installed, beside it in a
-    checkout."""
+    """Return a file or folder of `resources/`.
+
+    Parameters
+    ----------
+    *parts
+        Its path within that folder.
+    """
     package = Path(str(files("gravstudio")))
     folder = package / "resources"
-    return (folder if folder.is_dir() else package.parent / "resources").joinpath(*parts)
+    if not folder.is_dir():
+        # It is inside the package once installed, and beside it in a checkout.
+        folder = package.parent / "resources"
+    return folder.joinpath(*parts)
 
 
 def package_folder(name: str) -> Path:
-    """Where another package keeps its data, found without the cost of importing it."""
+    """Return the folder of another package, without the cost of importing it.
+
+    Parameters
+    ----------
+    name
+        Of a package that is installed.
+    """
     package = find_spec(name)
     assert package and package.origin
     return Path(package.origin).parent

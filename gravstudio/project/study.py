@@ -1,113 +1,301 @@
 """One dataset, and the results that follow from its settings."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from itertools import takewhile
-from typing import Generic, TypeVar
+from __future__ import annotations
 
-from gravstudio.core.errors import GravstudioError
+import logging
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from gravstudio.core.errors import DataError, GravstudioError
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.scene import Scene, simulate
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.data import ImagingData, prepare_imaging
-from gravstudio.core.imaging.settings import ImagingSettings
+from gravstudio.core.imaging.settings import WavenumberSettings
 from gravstudio.core.imaging.wavenumber import Image, image_prepared
 from gravstudio.core.points import Survey
 from gravstudio.core.prepare.steps import Step
-from gravstudio.core.profile import Profile
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.stations import Stations
 from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
 from gravstudio.core.volume import Volume
 from gravstudio.io.contents import Data
-from gravstudio.project.document import Dataset, Display, S
+from gravstudio.project import step_list
+from gravstudio.project.dataset import Dataset, S
+from gravstudio.project.document import Display
 from gravstudio.project.mystery import hidden_scene, observed
 from gravstudio.project.results import Results, Run
 from gravstudio.project.views import Mystery
 
 T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 
-_KINDS = {Stations: "scattered stations", Profile: "a profile", Volume: "a volume"}
-
-
-class NeedsGridding(GravstudioError):
-    """Stations where a grid is wanted, which one step puts right."""
+_log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Costly(Generic[T]):
-    """A method that waits for Run, and whose result is kept with the project."""
+class NeedsGridding(DataError):
+    """The data are stations where a grid is wanted, which one step puts right."""
 
-    name: str
-    label: str
-    settings: Callable[[Dataset], Hashable]
-    compute: Callable[["Study", Callable[[T], None] | None], T]
-    """Takes the study, and a function to show stages of the result to, if anyone is watching."""
 
-    def inputs_of(self, dataset: Dataset) -> Hashable:
-        return dataset.source, dataset.steps, dataset.get(Mystery).seed, self.settings(dataset)
+class NotRun(GravstudioError):
+    """A result that waits for Run is missing, or out of date."""
+
+
+class Computable(Protocol[T_co]):
+    """What a study needs of a declared `Method`, which cannot be imported here."""
+
+    @property
+    def name(self) -> str:
+        """What its runs are kept under."""
+
+    @property
+    def waits_for_run(self) -> bool:
+        """Whether it is too slow to be computed whenever it is asked for."""
+
+    @property
+    def inputs_of(self) -> Callable[[Dataset], Hashable]:
+        """Gives all that its result depends on."""
+
+    @property
+    def compute(self) -> Callable[[Study, Callable[[T_co], None] | None], T_co]:
+        """Gives its result, and shows the stages to whoever is watching."""
+
+
+Costly = Computable
+
+
+class Kept(NamedTuple, Generic[T]):
+    """The latest result of a method, if it has one, and whether that is up to date."""
+
+    value: T | None
+    current: bool
 
 
 @dataclass(frozen=True)
 class Study:
-    """Computes on demand, through the cache. The window and the commands both work through it."""
+    """Computes what follows from one dataset, on demand and through a cache.
+
+    The window and the commands both work through it.
+
+    Attributes
+    ----------
+    dataset
+        The data and their settings.
+    results
+        The cache, which many studies can share.
+    display
+        The units that pages show.
+    progress
+        Hears how each computation is going, and can cancel it.
+    eager
+        Whether a method that waits for Run is computed as soon as its result is asked for.
+    """
 
     dataset: Dataset
     results: Results = field(default_factory=Results)
     display: Display = field(default_factory=Display)
     progress: Progress = silent
     eager: bool = True
-    """Whether a costly result is computed when it is asked for, or waits to be run."""
 
     def get(self, record: type[S]) -> S:
+        """Return the dataset's settings of one class.
+
+        Parameters
+        ----------
+        record
+            The class.
+        """
         return self.dataset.get(record)
 
-    def compute(self, method: Callable[..., T], *inputs: Hashable) -> T:
-        """Return `method(*inputs, progress=...)`, from the cache if it is there."""
+    # The cache
+
+    def compute(self, function: Callable[..., T], *inputs: Hashable) -> T:
+        """Return ``function(*inputs, progress=...)``, from the cache if it is there.
+
+        Parameters
+        ----------
+        function
+            Its result must depend on its inputs alone.
+        *inputs
+            Its positional arguments.
+        """
+
+        def work() -> T:
+            start = time.perf_counter()
+            value = function(*inputs, progress=self.progress)
+            _log.debug("%s took %.3f s", function.__name__, time.perf_counter() - start)
+            return value
+
         self.progress(0.0)
-        return self.results.get((method, inputs), lambda: method(*inputs, progress=self.progress))
+        return self.results.get((function, inputs), work)
 
     def remember(self, function: Callable[..., T], *inputs: Hashable) -> T:
-        """As `compute`, for a function that reports no progress."""
+        """Return ``function(*inputs)``, from the cache if it is there.
+
+        Parameters
+        ----------
+        function
+            As for `compute`, but it reports no progress.
+        *inputs
+            Its positional arguments.
+        """
         return self.results.get((function, inputs), lambda: function(*inputs))
 
-    def kept(self, method: Costly[T]) -> tuple[T | None, bool]:
-        """Return the result of a costly method, or else its last, and whether it is up to date."""
-        inputs, runs = (
-            method.inputs_of(self.dataset),
-            self.results.runs.get((self.dataset.id, method.name), ()),
-        )
-        if current := [run for run in runs if run.inputs == inputs]:
-            return current[-1].value, True
+    # Declared methods
+
+    def result(self, method: Computable[T]) -> T:
+        """Return the result of a method, with the dataset's settings as they are now.
+
+        Parameters
+        ----------
+        method
+            A declared method.
+
+        Raises
+        ------
+        NotRun
+            If it waits for Run, has no result that is up to date, and the study is not eager.
+        """
+        kept = self.kept(method)
+        if kept.value is None or not kept.current:
+            raise NotRun("That result is missing or out of date. Press Run in its panel.")
+        return kept.value
+
+    def kept(self, method: Computable[T]) -> Kept[T]:
+        """Return the result of a method, or else its last one, and whether it is up to date.
+
+        Parameters
+        ----------
+        method
+            A declared method.
+        """
+        if not method.waits_for_run:
+            return Kept(method.compute(self, None), current=True)
+        inputs = method.inputs_of(self.dataset)
+        runs = self.results.runs_of(self.dataset.id, method.name)
+        for run in reversed(runs):
+            if run.inputs == inputs:
+                return Kept(run.value, current=True)
         if self.eager:
-            return self.run(method), True
-        return runs[-1].value if runs else None, False
+            return Kept(self.run(method), current=True)
+        return Kept(runs[-1].value if runs else None, current=False)
 
-    def result(self, method: Costly[T]) -> T:
-        """The result of a costly method, which must be up to date."""
-        value, current = self.kept(method)
-        if value is None or not current:
-            raise GravstudioError("That result is missing or out of date. Press Run in its panel.")
-        return value
+    def run(self, method: Computable[T], updated: Callable[[], None] | None = None) -> T:
+        """Compute the result of a method that waits for Run, and keep it.
 
-    def run(self, method: Costly[T], updated: Callable[[], None] | None = None) -> T:
-        """Compute and keep a costly result. `updated` hears of each stage that has been kept."""
+        Parameters
+        ----------
+        method
+            A declared method.
+        updated
+            If given, each stage of the result is kept as it comes, and then this is called.
+        """
+        inputs = method.inputs_of(self.dataset)
 
         def keep(value: T) -> None:
-            self.results.keep(
-                self.dataset.id, method.name, Run(method.inputs_of(self.dataset), value)
-            )
+            self.results.keep(self.dataset.id, method.name, Run(inputs, value))
             if updated:
                 updated()
 
+        start = time.perf_counter()
         value = method.compute(self, keep if updated else None)
+        _log.info("Ran %s on '%s' in %.2f s", method.name, self.name, time.perf_counter() - start)
         keep(value)
         return value
+
+    # The data
+
+    @property
+    def name(self) -> str:
+        """The dataset's."""
+        return self.dataset.name
+
+    def data(self, before: int | None = None) -> Data:
+        """Return the source after its steps.
+
+        Parameters
+        ----------
+        before
+            The place of a step in the list. If given, only the steps before it are applied.
+        """
+        dataset = self.dataset
+        seed = self.get(Mystery).seed
+        if seed is not None:
+            return self.compute(observed, seed)
+        if isinstance(dataset.source, Scene):
+            data: Data = self.compute(simulate, dataset.source).observed
+        else:
+            data = dataset.source
+        for place, step in enumerate(dataset.steps[:before]):
+            if misfit := step_list.misfit(dataset.source_kind, dataset.steps, place):
+                raise misfit
+            if step.enabled:
+                data = self.compute(_apply_step, step, data, self._referred_to_by(step))
+        return data
+
+    def referred(self, role: str) -> Study | None:
+        """Return the study of a dataset that this one refers to, or None if the role is empty.
+
+        Parameters
+        ----------
+        role
+            Such as ``"terrain"``.
+        """
+        other = self.dataset.references.get(role)
+        return replace(self, dataset=other) if other else None
+
+    def _referred_to_by(self, step: Step) -> tuple[tuple[str, Data], ...]:
+        """Return the prepared data in each role that a step needs."""
+        found = []
+        for role in step.REFERS_TO:
+            other = self.referred(role)
+            if other is None:
+                raise DataError(
+                    f"The step '{step.TITLE}' needs another dataset as its {role}. "
+                    "Choose one in the step's settings, in the Survey panel."
+                )
+            try:
+                found.append((role, other.data()))
+            except DataError as error:
+                raise DataError(f"The {role}, '{other.name}', cannot be used. {error}") from error
+        return tuple(found)
+
+    def grid(self) -> Grid:
+        """Return the prepared data, which must be a grid."""
+        data = self.data()
+        if not isinstance(data, Grid):
+            error = NeedsGridding if isinstance(data, Stations) else DataError
+            kind = step_list.KIND_IN_WORDS[type(data)]
+            raise error(f"This needs a grid, and the data are {kind}.")
+        return data
+
+    def survey(self) -> Survey:
+        """Return the prepared data, which must be measurements and not a volume."""
+        data = self.data()
+        if isinstance(data, Volume):
+            raise DataError("This needs measurements, and the data are a volume.")
+        return data
+
+    # The truth, for simulated data
 
     @property
     def bodies(self) -> tuple[Body, ...]:
         """The true ones, where they are known and not hidden."""
         return self._truth.bodies if self._truth else ()
+
+    def exact(self, height: float) -> Grid | None:
+        """Return the true fields, if the dataset is simulated.
+
+        Parameters
+        ----------
+        height
+            Of the sensors above the ground, in metres.
+        """
+        if self._truth is None:
+            return None
+        return self.compute(simulate, self._truth.replace(height=height)).exact
 
     @property
     def _truth(self) -> Scene | None:
@@ -116,45 +304,27 @@ class Study:
             return self.dataset.scene
         return hidden_scene(mystery.seed) if mystery.revealed else None
 
-    def data(self, until: type[Step] | None = None) -> Data:
-        """The source after its steps, or after those that come before one kind."""
-        source, seed = self.dataset.source, self.get(Mystery).seed
-        if seed is not None:
-            return self.compute(observed, seed)
-        data = self.compute(simulate, source).observed if isinstance(source, Scene) else source
-        for step in takewhile(lambda each: type(each) is not until, self.dataset.steps):
-            data = self.compute(Step.apply, step, data)
-        return data
-
-    def grid(self) -> Grid:
-        data = self.data()
-        if not isinstance(data, Grid):
-            error = NeedsGridding if isinstance(data, Stations) else GravstudioError
-            raise error(f"This needs a grid, and the data are {_KINDS[type(data)]}.")
-        return data
-
-    def survey(self) -> Survey:
-        data = self.data()
-        if isinstance(data, Volume):
-            raise GravstudioError("This needs measurements, and the data are a volume.")
-        return data
-
-    def exact(self, height: float) -> Grid | None:
-        """The true fields at a height, if the dataset is simulated."""
-        scene = self._truth
-        return self.compute(simulate, scene.replace(height=height)).exact if scene else None
+    # Stages that several methods and pages share
 
     def tensor(self) -> Grid:
+        """Return the gravity vector and tensor of the prepared grid."""
         return self.compute(derive_tensor, self.grid(), self.get(TensorSettings))
 
     def imaging_data(self) -> ImagingData:
-        settings = self.get(ImagingSettings)
-        inputs = (settings.components, settings.edges, settings.damping)
-        return self.compute(prepare_imaging, self.grid(), *inputs)
+        """Return the grid's spectra, which stay the same while a slider of imaging moves."""
+        settings = self.get(WavenumberSettings)
+        return self.compute(
+            prepare_imaging, self.grid(), settings.components, settings.edges, settings.damping
+        )
 
     def image(self) -> Image:
-        return self.compute(
-            image_prepared,
-            self.imaging_data(),
-            self.get(ImagingSettings).replace(method="wavenumber"),
-        )
+        """Return the wavenumber image of the prepared grid."""
+        return self.compute(image_prepared, self.imaging_data(), self.get(WavenumberSettings))
+
+
+def _apply_step(
+    step: Step, data: Survey, others: tuple[tuple[str, Data], ...], *, progress: Progress
+) -> Survey:
+    """Apply a step, with the other datasets in a form that can be a key of the cache."""
+    _log.debug("Applying %r", step)
+    return step.apply(data, progress=progress, **dict(others))

@@ -8,25 +8,48 @@ from gravstudio.core.settings import About, Settings
 from gravstudio.core.tensor.attributes import ATTRIBUTES
 from gravstudio.core.units import Component, Measured
 
-_ANYWHERE = (-1e9, 1e9)
+_ANYWHERE = (-1e9, 1e9)  # m
 
 Outlines = Annotated[bool, About("True bodies", "Outline the simulated bodies.")]
 
 
 class View(Settings):
-    """The base of the records that change what is shown, but no result."""
+    """The base of the records that change what is shown, but no result.
+
+    Attributes
+    ----------
+    page
+        The title of the panel's open page; its first, if this is empty.
+    """
 
     page: str = ""
-    """The panel's page that is open; its first if this is empty."""
 
 
 class SurveyView(View):
+    """What the Survey panel shows, and what in it is being edited.
+
+    Other Parameters
+    ----------------
+    body
+        The place of the selected body among the scene's.
+    step
+        The place of the selected step among the dataset's; the last, if this is None.
+    """
+
     field: Annotated[Measured | None, About("Show", "The field on the map.")] = None
     body: int | None = None
-    """The place, among the scene's bodies, of the one that is being edited."""
+    step: int | None = None
 
 
 class TensorView(View):
+    """What the Tensor panel shows.
+
+    Other Parameters
+    ----------------
+    line
+        The ends of the profile, as easting and northing in metres.
+    """
+
     show: Annotated[
         Literal["derived", "given", "difference"],
         About(
@@ -89,6 +112,14 @@ class TensorView(View):
 
 
 class ImagingView(View):
+    """How the Imaging panel draws and cuts a volume.
+
+    Other Parameters
+    ----------------
+    band
+        The wavenumbers between which the spectrum's slope is fitted, in rad/m.
+    """
+
     style: Annotated[
         Literal["voxels", "isosurfaces", "slices", "cloud"],
         About(
@@ -154,7 +185,6 @@ class ImagingView(View):
         float | None, About("Slice depth", "Where the plan is cut.", unit="m", limits=_ANYWHERE)
     ] = None
     band: tuple[float, float] | None = None
-    """The wavenumbers between which the spectrum's slope is fitted."""
     residual_of: Annotated[
         Measured | None, About("Residual of", "Which of the imaged components to examine.")
     ] = None
@@ -168,10 +198,28 @@ class Curve(Settings):
 
 
 class ClutterView(View):
+    """What the Clutter panel shows.
+
+    Attributes
+    ----------
+    kept
+        The models that stay on the plots beside the present one.
+    """
+
     kept: tuple[Curve, ...] = ()
 
 
 class TunnelView(View):
+    """Which line the Tunnel panel scans, and what it shows of the scan.
+
+    Other Parameters
+    ----------------
+    line
+        The ends of the line across a grid or stations, as easting and northing in metres.
+    candidate
+        The place of the candidate whose depth the template has.
+    """
+
     source: Annotated[
         Literal["data", "simulation"],
         About(
@@ -192,12 +240,18 @@ class TunnelView(View):
         About("Scan along", "The lines that cross a tunnel more squarely show it better."),
     ] = None
     candidate: int = 0
-    """The one whose depth the template has."""
 
 
 class LocateView(View):
+    """What the Locate panel shows.
+
+    Other Parameters
+    ----------------
+    chosen
+        An easting and northing in metres. The source nearest to it is the one described.
+    """
+
     chosen: Point | None = None
-    """The source nearest to this is the one that is described."""
     lift: Annotated[
         float | None,
         About(
@@ -211,6 +265,8 @@ class LocateView(View):
 
 
 class VoidsView(View):
+    """What the Voids panel shows."""
+
     compare: Annotated[
         bool,
         About("Compare with ξ = 0", "Also run the model that takes all noise to be independent."),
@@ -228,8 +284,26 @@ class VoidsView(View):
     outlines: Outlines = True
 
 
+VIEWS: dict[str, type[View]] = {
+    "survey": SurveyView,
+    "tensor": TensorView,
+    "clutter": ClutterView,
+    "imaging": ImagingView,
+    "tunnel": TunnelView,
+    "locate": LocateView,
+    "voids": VoidsView,
+}
+"""The panels that have pages of their own, in the order of their tabs, each with its record."""
+
+
 class Mystery(Settings):
-    """A seeded scene whose bodies are hidden. The dataset's own bodies are the student's model."""
+    """A seeded scene whose bodies are hidden. The dataset's own bodies are the student's model.
+
+    Other Parameters
+    ----------------
+    revealed
+        Whether the hidden bodies and the score are shown.
+    """
 
     seed: Annotated[
         int | None,
@@ -244,18 +318,29 @@ class Mystery(Settings):
 
 
 class Framing(Settings):
-    """Which page or chart a figure shows, and how it was zoomed and turned."""
+    """Which page or chart a figure shows, and how it was zoomed and turned.
+
+    Attributes
+    ----------
+    panel, page
+        The panel's name, and the title of its page.
+    chart
+        The name of one chart of the page; the whole page, if this is empty.
+    zooms
+        Each a chart's name, a plot's row and column in it, and its limits in x and in y.
+    camera
+        The position, focus and up of a 3D view.
+    """
 
     panel: str
     page: str
     chart: str = ""
-    """The whole page, if empty."""
     zooms: tuple[tuple[str, int, int, float, float, float, float], ...] = ()
-    """Each a chart's name, a plot's row and column in it, and its limits in x and in y."""
     camera: tuple[float, ...] | None = None
 
 
 WIDTHS = {"column": 0.085, "wide column": 0.114, "page": 0.178, "slide": 0.254}
+"""The usual widths of a figure, in metres."""
 
 
 class FigureSettings(Settings):

@@ -1,6 +1,7 @@
-"""A form generated from a settings record."""
+"""A form generated from a settings record, and the fold that holds it."""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -8,21 +9,46 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from gravstudio.core.errors import GravstudioError
-from gravstudio.core.settings import DATA_UNIT, Settings, parameters
+from gravstudio.core.settings import DATA_UNIT, Parameter, Settings, parameters
 from gravstudio.gui.widgets.editors import ChoiceEditor, Editor, SetEditor, editor_for
 from gravstudio.gui.widgets.labels import Notice
 
+_ARROW_SHARE = 0.6  # of the usual size of an icon
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """The arguments of the last `Form.show_settings`, to be shown again after a refusal."""
+
+    settings: Settings
+    names: Collection[str] | None
+    automatic: Mapping[str, Any]
+    sliders: Mapping[str, tuple[float, float]]
+    choices: Mapping[str, tuple[str, ...]]
+    unit: str
+
+    def includes(self, parameter: Parameter) -> bool:
+        """Tell whether a setting is shown. One in the data's unit waits until that is known."""
+        if parameter.about.unit == DATA_UNIT and not self.unit:
+            return False
+        return self.names is None or parameter.name in self.names
+
 
 class Form(QWidget):
-    """Shows a record. `apply(name, value)` makes a change, or raises to have it refused in
-    place."""
+    """An editor for each setting of a record. Each is made when it is first shown.
+
+    Parameters
+    ----------
+    apply
+        Takes a setting's name and its new value in SI. It makes the change, or raises a
+        `GravstudioError` to have it refused beside the editor.
+    """
 
     def __init__(self, record: type[Settings], apply: Callable[[str, Any], None]) -> None:
         super().__init__()
         self._apply = apply
         self._parameters = {each.name: each for each in parameters(record)}
-        self._redraw: Callable[[], None] | None = None
-        self._settings: Settings | None = None
+        self._shown: _Shown | None = None
         self.editors: dict[str, Editor] = {}
         self.error = Notice(error=True)
         self._rows = QVBoxLayout(self)
@@ -40,41 +66,50 @@ class Form(QWidget):
         choices: Mapping[str, tuple[str, ...]] | None = None,
         unit: str = "",
     ) -> None:
-        """Show the named settings, in the record's order. `unit` is the data's, once it is
-        known."""
-        self._redraw = partial(
-            self.show_settings,
-            settings,
-            names,
-            automatic=automatic,
-            sliders=sliders,
-            choices=choices,
-            unit=unit,
-        )
-        if settings != self._settings:
-            self.error.say("")
-        self._settings = settings
-        for name, parameter in self._parameters.items():
-            wanted = (names is None or name in names) and bool(
-                unit or parameter.about.unit != DATA_UNIT
-            )
-            if wanted:
-                editor = self.editors.get(name) or self._add(name)
-                editor.measure_in(unit)
-                if isinstance(editor, ChoiceEditor | SetEditor):
-                    editor.offer((choices or {}).get(name, editor.parameter.choices))
-                editor.show_value(
-                    getattr(settings, name), (automatic or {}).get(name), (sliders or {}).get(name)
-                )
-            if name in self.editors:
-                self.editors[name].setVisible(wanted)
+        """Show a record's values, in the record's order.
 
-    def _add(self, name: str) -> Editor:
+        Parameters
+        ----------
+        settings
+            The record.
+        names
+            Of the settings to show; all of them, if this is None.
+        automatic
+            The values that were chosen for the settings that are left on Auto.
+        sliders
+            Ranges that suit the data, in SI.
+        choices
+            For a setting of which only some choices suit the data, those choices.
+        unit
+            The data's, once it is known.
+        """
+        if self._shown is None or settings != self._shown.settings:
+            self.error.say("")
+        self._shown = _Shown(settings, names, automatic or {}, sliders or {}, choices or {}, unit)
+        self._fill(self._shown)
+
+    def _fill(self, shown: _Shown) -> None:
+        for name, parameter in self._parameters.items():
+            if not shown.includes(parameter):
+                if name in self.editors:
+                    self.editors[name].hide()
+                continue
+            editor = self.editors.get(name) or self._add_editor(name)
+            editor.measure_in(shown.unit)
+            if isinstance(editor, ChoiceEditor | SetEditor):
+                editor.offer(shown.choices.get(name, parameter.choices))
+            value = getattr(shown.settings, name)
+            editor.show_value(value, shown.automatic.get(name), shown.sliders.get(name))
+            editor.show()
+
+    def _add_editor(self, name: str) -> Editor:
+        """Make a setting's editor, above those of the settings that follow it in the record."""
         editor = editor_for(self._parameters[name])
         editor.edited.connect(partial(self._edited, name))
         order = list(self._parameters)
         later = [self.editors[each] for each in order[order.index(name) :] if each in self.editors]
-        self._rows.insertWidget(self._rows.indexOf(later[0]) if later else -1, editor)
+        row = self._rows.indexOf(later[0]) if later else self._rows.count()
+        self._rows.insertWidget(row, editor)
         self.editors[name] = editor
         return editor
 
@@ -82,13 +117,17 @@ class Form(QWidget):
         try:
             self._apply(name, value)
         except GravstudioError as error:
-            if self._redraw:
-                self._redraw()
-            self._rows.removeWidget(self.error)
-            self._rows.insertWidget(self._rows.indexOf(self.editors[name]) + 1, self.error)
-            self.error.say(str(error))
+            self._refuse(name, str(error))
         else:
             self.error.say("")
+
+    def _refuse(self, name: str, reason: str) -> None:
+        """Put the old value back, and say why under its editor."""
+        if self._shown:
+            self._fill(self._shown)
+        self._rows.removeWidget(self.error)
+        self._rows.insertWidget(self._rows.indexOf(self.editors[name]) + 1, self.error)
+        self.error.say(reason)
 
 
 class Fold(QWidget):
@@ -97,15 +136,7 @@ class Fold(QWidget):
     def __init__(self, title: str, body: QWidget, *, folded: bool = False) -> None:
         super().__init__()
         self.body = body
-        self.header = QToolButton(autoRaise=True)
-        self.header.setText(title)
-        self.header.setToolTip("Fold or unfold")
-        self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        font = self.header.font()
-        font.setBold(True)
-        self.header.setFont(font)
-        self.header.setIconSize(self.header.iconSize() * 0.6)
+        self.header = _header(title)
         self.header.clicked.connect(lambda: self.fold(not self.body.isHidden()))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 2)
@@ -115,5 +146,19 @@ class Fold(QWidget):
         self.fold(folded)
 
     def fold(self, folded: bool) -> None:
+        """Hide the body, or show it."""
         self.body.setVisible(not folded)
         self.header.setArrowType(Qt.ArrowType.RightArrow if folded else Qt.ArrowType.DownArrow)
+
+
+def _header(title: str) -> QToolButton:
+    header = QToolButton(autoRaise=True)
+    header.setText(title)
+    header.setToolTip("Fold or unfold")
+    header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    header.setIconSize(header.iconSize() * _ARROW_SHARE)
+    font = header.font()
+    font.setBold(True)
+    header.setFont(font)
+    return header

@@ -1,14 +1,17 @@
 """The side of a panel: its settings, its results, and how it works."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import (
+    QComboBox,
     QFrame,
     QGridLayout,
+    QHBoxLayout,
     QLabel,
     QPushButton,
     QScrollArea,
@@ -20,7 +23,12 @@ from gravstudio.core.settings import Settings
 from gravstudio.figures.charts import Page
 from gravstudio.gui.widgets.form import Fold, Form
 from gravstudio.gui.widgets.labels import Label, Notice, tooltip
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
+
+_BUTTONS_ACROSS = 2
+_INDENTED = (6, 0, 2, 0)  # the margins of a fold's body: left, top, right and bottom
+_MILLISECONDS_TO_LAY_OUT = 50
+_LEAST_PICKER_LETTERS = 8
 
 
 @dataclass(frozen=True)
@@ -34,46 +42,141 @@ class Command:
 
 
 @dataclass(frozen=True)
+class Picker:
+    """A choice among things that no record lists, such as the project's datasets.
+
+    Attributes
+    ----------
+    options
+        What is shown for each key.
+    chosen
+        The present key.
+    choose
+        Is given the key that the user picks.
+    """
+
+    label: str
+    help: str
+    options: Mapping[str, str]
+    chosen: str
+    choose: Callable[[str], object]
+
+
+@dataclass(frozen=True)
 class Section:
-    """Some settings of one record, and buttons under them."""
+    """Some settings of one record, and buttons under them.
+
+    Attributes
+    ----------
+    names
+        Of the settings to show.
+    choices
+        For a setting of which only some choices suit the data, those choices.
+    folded
+        Whether it starts folded away.
+    step
+        If the record is a step, its place in the dataset's list.
+    """
 
     title: str
     record: type[Settings] | None = None
     names: Sequence[str] = ()
-    """Of the settings to show."""
     commands: Sequence[Command] = ()
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     folded: bool = False
+    step: int | None = None
+    pickers: Sequence[Picker] = ()
+
+    @property
+    def key(self) -> Hashable:
+        """What a page files this section's automatic values and slider ranges under."""
+        return self.record if self.step is None else (self.record, self.step)
+
+
+class _PickerRow(QWidget):
+    """Shows a `Picker`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._picker: Picker | None = None
+        self._label = Label(wrap=False)
+        self.box = QComboBox(minimumContentsLength=_LEAST_PICKER_LETTERS)
+        self.box.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.box.activated.connect(self._picked)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._label)
+        layout.addWidget(self.box, 1)
+
+    def show_picker(self, picker: Picker) -> None:
+        """Offer a picker's options. Refilling an open list would close it, so that is avoided."""
+        is_stale = self._picker is None or self._picker.options != picker.options
+        self._picker = picker
+        self._label.setText(picker.label)
+        self.box.setAccessibleName(picker.label)
+        self.setToolTip(tooltip(picker.help))
+        with QSignalBlocker(self.box):
+            if is_stale:
+                self.box.clear()
+                for key, text in picker.options.items():
+                    self.box.addItem(text, key)
+            self.box.setCurrentIndex(self.box.findData(picker.chosen))
+
+    def _picked(self, index: int) -> None:
+        if self._picker:
+            self._picker.choose(self.box.itemData(index))
 
 
 class _SectionBody(QWidget):
+    """A section's pickers, form and buttons. They are kept and reused from page to page."""
+
     def __init__(self, form: Form | None) -> None:
         super().__init__()
         self.form = form
+        self.pickers: list[_PickerRow] = []
         self.buttons: list[QPushButton] = []
         self._commands: Sequence[Command] = ()
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 0, 2, 0)
-        layout.setSpacing(4)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(*_INDENTED)
+        self._column.setSpacing(4)
         if form:
-            layout.addWidget(form)
-        layout.addLayout(self._grid)
+            self._column.addWidget(form)
+        self._column.addLayout(self._grid)
+
+    def show_pickers(self, pickers: Sequence[Picker]) -> None:
+        """Show a row for each picker, above the form."""
+        while len(self.pickers) < len(pickers):
+            row = _PickerRow()
+            self._column.insertWidget(len(self.pickers), row)
+            self.pickers.append(row)
+        for row, picker in zip_longest(self.pickers, pickers):
+            row.setVisible(picker is not None)
+            if picker is not None:
+                row.show_picker(picker)
 
     def show_commands(self, commands: Sequence[Command]) -> None:
+        """Show a button for each command, under the form."""
         self._commands = commands
         while len(self.buttons) < len(commands):
-            button, index = QPushButton(), len(self.buttons)
-            button.clicked.connect(partial(self._run, index))
-            self._grid.addWidget(button, *divmod(index, 2))
-            self.buttons.append(button)
-        for index, button in enumerate(self.buttons):
-            button.setVisible(index < len(commands))
-        for button, command in zip(self.buttons, commands, strict=False):
-            button.setText(command.label)
-            button.setToolTip(tooltip(command.help))
-            button.setEnabled(command.enabled)
+            self._add_button()
+        for button, command in zip_longest(self.buttons, commands):
+            button.setVisible(command is not None)
+            if command is not None:
+                button.setText(command.label)
+                button.setToolTip(tooltip(command.help))
+                button.setEnabled(command.enabled)
+
+    def _add_button(self) -> None:
+        index = len(self.buttons)
+        button = QPushButton()
+        button.clicked.connect(partial(self._run, index))
+        row, column = divmod(index, _BUTTONS_ACROSS)
+        self._grid.addWidget(button, row, column)
+        self.buttons.append(button)
 
     def _run(self, index: int, checked: bool = False) -> None:
         self._commands[index].run()
@@ -86,43 +189,58 @@ class Facts(QWidget):
         super().__init__()
         self.facts: dict[str, str] = {}
         self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(6, 0, 2, 0)
+        self._grid.setContentsMargins(*_INDENTED)
         self._grid.setVerticalSpacing(2)
         self._grid.setColumnStretch(1, 1)
         self._rows: list[tuple[Label, Label]] = []
 
     def show_facts(self, facts: Sequence[tuple[str, str]]) -> None:
+        """Show pairs of a label and a value, and hide the rows that are left over."""
         self.facts = dict(facts)
         while len(self._rows) < len(facts):
-            name, value = Label(muted=True, wrap=False), Label()
-            value.setAlignment(Qt.AlignmentFlag.AlignRight)
-            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            self._grid.addWidget(name, len(self._rows), 0, Qt.AlignmentFlag.AlignTop)
-            self._grid.addWidget(value, len(self._rows), 1)
-            self._rows.append((name, value))
-        for index, labels in enumerate(self._rows):
-            for label, text in zip(
-                labels, facts[index] if index < len(facts) else ("", ""), strict=True
-            ):
-                label.setText(text)
-                label.setVisible(index < len(facts))
+            self._add_row()
+        for (name_label, value_label), fact in zip_longest(self._rows, facts):
+            name, value = fact or ("", "")
+            name_label.setText(name)
+            value_label.setText(value)
+            name_label.setVisible(fact is not None)
+            value_label.setVisible(fact is not None)
+
+    def _add_row(self) -> None:
+        name = Label(muted=True, wrap=False)
+        value = Label()
+        value.setAlignment(Qt.AlignmentFlag.AlignRight)
+        value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        row = len(self._rows)
+        self._grid.addWidget(name, row, 0, Qt.AlignmentFlag.AlignTop)
+        self._grid.addWidget(value, row, 1)
+        self._rows.append((name, value))
 
 
 class SideBar(QWidget):
-    """The results stay in sight at the foot, while the settings above them scroll."""
+    """The results stay in sight at the foot, while the settings above them scroll.
 
-    def __init__(
-        self, change: Callable[[type[Settings], str, Any], None], explanation: str
-    ) -> None:
+    Parameters
+    ----------
+    change
+        Takes a section, the name of one of its settings and a new value. It makes the change, or
+        raises to have it refused in the form.
+    explanation
+        The Markdown of "How this works".
+    """
+
+    def __init__(self, change: Callable[[Section, str, Any], None], explanation: str) -> None:
         super().__init__()
         self._change = change
         self.folds: dict[tuple[str, Any], Fold] = {}
-        self.facts, self.warning = Facts(), Notice()
+        self.facts = Facts()
+        self.warning = Notice()
+        self.explanation = Fold("How this works", _markdown(explanation), folded=True)
         self._results = Fold("Results", self.facts)
-        text = QLabel(wordWrap=True, textFormat=Qt.TextFormat.MarkdownText)
-        text.setText(explanation)
-        text.setContentsMargins(6, 0, 2, 0)
-        self.explanation = Fold("How this works", text, folded=True)
+        self._results.setContentsMargins(4, 0, 6, 2)
+        self._rule = QFrame()
+        self._rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
+
         content = QWidget()
         self._column = QVBoxLayout(content)
         self._column.setContentsMargins(4, 2, 4, 2)
@@ -132,54 +250,76 @@ class SideBar(QWidget):
         self.scroller = QScrollArea(widgetResizable=True)
         self.scroller.setFrameShape(QFrame.Shape.NoFrame)
         self.scroller.setWidget(content)
-        self._rule = rule = QFrame()
-        rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
-        self._results.setContentsMargins(4, 0, 6, 2)
+
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.scroller, 1)
-        for widget in (rule, self.warning, self._results):
+        for widget in (self._rule, self.warning, self._results):
             layout.addWidget(widget)
 
     def show_sections(
         self, sections: Sequence[Section], dataset: Dataset | None, page: Page | None
     ) -> None:
-        shown = [self._fold(section) for section in sections]
+        """Show these sections in their order, with a dataset's values, and hide all others."""
+        shown = [self._fold_of(section) for section in sections]
         for place, (section, fold) in enumerate(zip(sections, shown, strict=True)):
             if self._column.indexOf(fold) != place:
                 self._column.removeWidget(fold)
                 self._column.insertWidget(place, fold)
-            assert isinstance(fold.body, _SectionBody)
-            fold.body.show_commands(section.commands)
-            if fold.body.form and section.record and dataset:
-                fold.body.form.show_settings(
-                    dataset.get(section.record),
-                    section.names.split() if isinstance(section.names, str) else section.names,
-                    automatic=page.automatic.get(section.record) if page else None,
-                    sliders=page.sliders.get(section.record) if page else None,
-                    choices=section.choices,
-                    unit=page.unit if page else "",
-                )
+            body = fold.body
+            assert isinstance(body, _SectionBody)
+            body.show_pickers(section.pickers)
+            body.show_commands(section.commands)
+            if body.form and dataset:
+                _fill(body.form, section, dataset, page or Page())
         for fold in self.folds.values():
             fold.setVisible(fold in shown)
 
     def show_results(self, page: Page | None, current: bool) -> None:
-        self.facts.show_facts(page.facts if page else ())
+        """Show a page's facts and warnings; the facts are greyed unless they are `current`."""
+        page = page or Page()
+        self.facts.show_facts(page.facts)
         self.facts.setEnabled(current)
-        for widget in (self._results, self._rule):
-            widget.setVisible(bool(page and page.facts))
-        self.warning.say("\n".join(page.warnings) if page else "")
+        self._results.setVisible(bool(page.facts))
+        self._rule.setVisible(bool(page.facts))
+        self.warning.say("\n".join(page.warnings))
 
     def explain(self) -> None:
-        self.explanation.fold(False)
+        """Unfold "How this works", and scroll to it."""
+        self.explanation.fold(folded=False)
         bar = self.scroller.verticalScrollBar()
-        QTimer.singleShot(50, self, lambda: bar.setValue(self.explanation.y()))  # once laid out
+        QTimer.singleShot(
+            _MILLISECONDS_TO_LAY_OUT, self, lambda: bar.setValue(self.explanation.y())
+        )
 
-    def _fold(self, section: Section) -> Fold:
+    def _fold_of(self, section: Section) -> Fold:
+        """Return a section's fold, which is made the first time that it is shown."""
         key = (section.title, section.record)
         if key not in self.folds:
-            record = section.record
-            form = Form(record, partial(self._change, record)) if record else None
+            form = None
+            if section.record:
+                form = Form(section.record, partial(self._change, section))
             self.folds[key] = Fold(section.title, _SectionBody(form), folded=section.folded)
         return self.folds[key]
+
+
+def _markdown(text: str) -> QLabel:
+    label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.MarkdownText)
+    label.setText(text)
+    label.setContentsMargins(*_INDENTED)
+    return label
+
+
+def _fill(form: Form, section: Section, dataset: Dataset, page: Page) -> None:
+    """Put a dataset's values in a section's form, with what the page has chosen for the rest."""
+    assert section.record is not None
+    settings = dataset.get(section.record) if section.step is None else dataset.steps[section.step]
+    form.show_settings(
+        settings,
+        section.names.split() if isinstance(section.names, str) else section.names,
+        automatic=page.automatic.get(section.key),
+        sliders=page.sliders.get(section.key),
+        choices=section.choices,
+        unit=page.unit,
+    )

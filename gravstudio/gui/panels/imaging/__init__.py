@@ -2,126 +2,86 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
-from gravstudio.core.imaging.settings import ImagingSettings
-from gravstudio.core.units import MEASURED
+from gravstudio.core.imaging.settings import WavenumberSettings
+from gravstudio.core.notes import remark
 from gravstudio.core.volume import Volume
 from gravstudio.figures.charts import Handle, Page, Slider, Span
+from gravstudio.figures.pages import imaging as pages
+from gravstudio.figures.pages.notes import PageNote
 from gravstudio.gui.display import why_no_3d
 from gravstudio.gui.panel import Panel
+from gravstudio.gui.panels.imaging import sections
 from gravstudio.gui.widgets.sidebar import Command, Section
-from gravstudio.project.costly import INVERSION
-from gravstudio.project.document import Dataset
-from gravstudio.project.study import Costly, Study
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.method import Method
+from gravstudio.project.methods.imaging import COMPACT
+from gravstudio.project.study import Study
 from gravstudio.project.views import ImagingView
 
+# The settings of the view that a click on each slice sets, by its x and its y.
 _AXES_OF_SLICES = {
     "plan": ("easting", "northing"),
     "west-east": ("easting", "depth"),
     "south-north": ("northing", "depth"),
 }
+_SIDES_OF_THE_WINDOW = ("top", "bottom")
 
 
 class ImagingPanel(Panel):
+    """Images density by one of three methods, and cuts the volume."""
+
     NAME = "imaging"
 
     def builder(self, page: str) -> Callable[[Study], Page]:
-        if page != "3D" or not (reason := why_no_3d()):
-            return super().builder(page)
-        slices = self.pages["Slices"]
-        return lambda study: replace(slices(study), warnings=[f"Slices stand in for 3D: {reason}."])
+        """Return the function that makes a page. Slices stand in where there is no 3D."""
+        reason = why_no_3d()
+        if page == pages.SOLID and reason:
+            return partial(self._slices_for_3d, reason)
+        return super().builder(page)
 
-    def costly(self, dataset: Dataset, page: str) -> Sequence[Costly]:
-        compact = dataset.get(ImagingSettings).method == "compact" and page != "Spectrum"
-        return (
-            [INVERSION]
-            if (compact or page == "Compare") and not isinstance(dataset.source, Volume)
-            else []
-        )
+    def _slices_for_3d(self, reason: str, study: Study) -> Page:
+        note = remark(PageNote.SLICES_FOR_3D, f"Slices stand in for 3D: {reason}.")
+        return replace(self.pages[pages.SLICES](study), warnings=[note])
+
+    def costly(self, dataset: Dataset, page: str) -> Sequence[Method]:
+        """Return the compact inversion, if the page shows it."""
+        if isinstance(dataset.source, Volume):
+            return []
+        return [method for method in sections.methods_on(page, dataset) if method is COMPACT]
 
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
-        settings, view = dataset.get(ImagingSettings), dataset.get(ImagingView)
-        outlines, solid = " outlines" * bool(dataset.scene), page == "3D" and not why_no_3d()
-        looks = [
-            Section(
-                "3D view",
-                ImagingView,
-                "style exaggeration drape"
-                + " threshold signs" * (view.style != "slices")
-                + outlines,
-            )
-        ] * solid
-        if page in ("3D", "Slices", "Compare"):
-            looks.append(
-                Section(
-                    "Slices",
-                    ImagingView,
-                    "easting northing depth" + outlines * (not solid),
-                    folded=page == "3D",
-                )
-            )
-        if page == "Fit" and len(settings.components or ()) > 1:
-            looks.append(
-                Section(
-                    "View",
-                    ImagingView,
-                    "residual_of",
-                    choices={"residual_of": settings.components or ()},
-                )
-            )
+        """Return the controls of the page's methods, and of how it draws them."""
+        looks = sections.looks(dataset, page, in_3d=page == pages.SOLID and not why_no_3d())
         if isinstance(dataset.source, Volume):
             return looks
-        band = Command(
+        top_from_band = Command(
             "Top from the band",
             "Put the window's top at the depth that the band's slope gives.",
-            self._top_from_band,
+            partial(self.attempt, self._top_from_band),
         )
-        own = {
-            "wavenumber": Section(
-                "Wavenumber",
-                ImagingSettings,
-                "window order iterations tolerance" + " top bottom" * settings.window,
-                [band] * (page == "Spectrum"),
-            ),
-            "dexp": Section("DEXP", ImagingSettings, "index derivative"),
-            "compact": Section(
-                "Compact inversion",
-                ImagingSettings,
-                "lower upper noise compactness smoothness",
-                [self.run_command()],
-            ),
-        }
-        methods = (
-            list(reversed(own))
-            if page == "Compare"
-            else ["wavenumber" if page == "Spectrum" else settings.method]
+        return sections.with_methods(
+            looks, dataset, page, run=self.run_command(), top_from_band=top_from_band
         )
-        finer = (
-            "edges"
-            + " weighting background coarsen" * ("compact" in methods)
-            + " damping" * (methods != ["compact"])
-        )
-        finer += " top_sharpness bottom_sharpness" * ("wavenumber" in methods and settings.window)
-        offered = tuple(
-            name
-            for name in MEASURED
-            if name != "tuv" or name in getattr(dataset.source, "fields", ())
-        )
-        return [
-            *[Section("Method", ImagingSettings, "method")] * (page not in ("Compare", "Spectrum")),
-            *(own[method] for method in methods),
-            *looks[:1],
-            Section(
-                "Data and volume",
-                ImagingSettings,
-                "components depth layers" + " regional" * (methods != ["dexp"]),
-                choices={"components": offered},
-            ),
-            *looks[1:],
-            Section("Finer points", ImagingSettings, finer, folded=True),
-        ]
+
+    def moved(self, name: str, handle: Handle) -> None:
+        """Follow the spectrum's band, a side of the depth window, or a slice's line."""
+        if isinstance(handle, Span):
+            self.workspace.change(ImagingView, "moving the band", band=(handle.low, handle.high))
+        elif isinstance(handle, Slider) and name in _SIDES_OF_THE_WINDOW:
+            self.workspace.change(WavenumberSettings, **{name: _round_depth(handle.position)})
+        elif isinstance(handle, Slider):
+            self.workspace.change(ImagingView, **{name: handle.position})
+
+    def clicked(self, plot: str, x: float, y: float) -> None:
+        """Cut the other slices through a point of one."""
+        if plot in _AXES_OF_SLICES:
+            across, up = _AXES_OF_SLICES[plot]
+            self.workspace.change(ImagingView, **{across: x, up: y})
 
     def row_chosen(self, table: str, row: int) -> None:
+        """Cut the slices through one of DEXP's extreme points."""
         if self.view.page and table == "points":
             point = self.view.page.automatic[ImagingView]["points"][row]
             self.workspace.change(
@@ -130,25 +90,11 @@ class ImagingPanel(Panel):
 
     def _top_from_band(self) -> None:
         page = self.view.page
-        if page and (depth := page.automatic.get(ImagingView, {}).get("band_depth")) is not None:
-            self.attempt(
-                lambda: self.workspace.change(
-                    ImagingSettings, window=True, top=float(f"{max(depth, 0):.3g}")
-                )
-            )
+        depth = page.automatic.get(ImagingView, {}).get("band_depth") if page else None
+        if depth is not None:
+            self.workspace.change(WavenumberSettings, window=True, top=_round_depth(depth))
 
-    def moved(self, name: str, handle: Handle) -> None:
-        if isinstance(handle, Span):
-            self.workspace.change(ImagingView, "moving the band", band=(handle.low, handle.high))
-        elif isinstance(handle, Slider) and name in ("top", "bottom"):
-            self.workspace.change(
-                ImagingSettings, **{name: float(f"{max(handle.position, 0):.3g}")}
-            )
-        elif isinstance(handle, Slider):
-            self.workspace.change(ImagingView, **{name: handle.position})
 
-    def clicked(self, plot: str, x: float, y: float) -> None:
-        if plot in _AXES_OF_SLICES:
-            self.workspace.change(
-                ImagingView, **dict(zip(_AXES_OF_SLICES[plot], (x, y), strict=True))
-            )
+def _round_depth(depth: float) -> float:
+    """Keep a depth under the ground, and to three digits."""
+    return float(f"{max(depth, 0):.3g}")

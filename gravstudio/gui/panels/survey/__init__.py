@@ -8,124 +8,162 @@ from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.scene import Scene
 from gravstudio.core.prepare.steps import Drop
 from gravstudio.figures.charts import Handle, Shape
+from gravstudio.figures.pages.survey.measured import CROP_HANDLE
+from gravstudio.figures.pages.survey.simulated import body_handle_name, selected_body
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.panels.survey.bodies import BodyTable
-from gravstudio.gui.panels.survey.placing import body_at, dragged, new_body
+from gravstudio.gui.panels.survey.placing import SHAPES, body_at, dragged, new_body
 from gravstudio.gui.panels.survey.steps import crop, step_sections, toggle_station
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.views import Mystery, SurveyView
+
+_SURVEY_SETTINGS = ("width", "length", "spacing", "height", "noise", "gradient_noise", "seed")
 
 
 class SurveyPanel(Panel):
+    """Edits the steps of measured data, or the bodies of a simulation."""
+
     NAME = "survey"
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.table = BodyTable(partial(self.attempt, self._edit_body))
-        self.table.chosen.connect(self._choose)
+        self.table.chosen.connect(self._select_body)
         self.column.insertWidget(self.column.indexOf(self.view) + 1, self.table)
 
     @property
     def _scene(self) -> Scene | None:
-        return self.workspace.dataset.scene if self.workspace.dataset else None
+        dataset = self.workspace.dataset
+        return dataset.scene if dataset else None
 
     @property
-    def _chosen(self) -> int:
+    def _selected(self) -> int | None:
+        """The place of the body that is being edited."""
         dataset = self.workspace.dataset
-        if dataset is None or dataset.scene is None:
-            return -1
-        return min(dataset.get(SurveyView).body or 0, len(dataset.scene.bodies) - 1)
+        return selected_body(dataset) if dataset else None
+
+    # Controls
 
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
-        if dataset.scene is None:
-            fields = tuple(getattr(dataset.source, "fields", ()))
-            view = [Section("View", SurveyView, "field", choices={"field": fields})] * (
-                len(fields) > 1
-            )
-            return [*view, *step_sections(self.workspace, dataset)]
-        commands = [
-            Command(f"Add {shape}", f"Bury a {shape} under the survey.", partial(self._add, shape))
-            for shape in ("prism", "sphere", "cylinder")
-        ]
-        commands.append(
-            Command("Remove", "Remove the selected body.", self._remove, self._chosen >= 0)
-        )
-        if (mystery := dataset.get(Mystery)).seed is not None:
-            reveal = Command(
-                "Hide" if mystery.revealed else "Reveal and score",
-                "Show the hidden bodies, and how close your model came.",
-                partial(self.workspace.change, Mystery, "revealing", revealed=not mystery.revealed),
-            )
-            return [
-                Section("Bodies", commands=commands),
-                Section("Mystery", Mystery, "seed", [reveal]),
-            ]
-        clutter, change = dataset.scene.clutter, partial(self.workspace.change, Scene)
-        ground = [
-            Command(
-                "Update clutter" if clutter else "Add clutter",
-                "Use the Clutter panel's model as this survey's ground.",
-                partial(self.attempt, self.workspace.add_clutter),
-            ),
-            Command(
-                "No clutter",
-                "Make the ground uniform again.",
-                partial(change, "removing the clutter", clutter=None),
-                bool(clutter),
-            ),
-        ]
+        """Return the controls of measured data, of a mystery, or of a simulation."""
+        scene = dataset.scene
+        if scene is None:
+            return self._measured_sections(dataset)
+        if dataset.get(Mystery).seed is not None:
+            return [self._bodies_section(), self._mystery_section(dataset.get(Mystery))]
         return [
-            Section("View", SurveyView, "field"),
-            Section("Bodies", commands=commands),
-            Section(
-                "Simulated survey", Scene, "width length spacing height noise gradient_noise seed"
-            ),
-            Section("Ground", Scene, "voxels" * bool(clutter and clutter.model == "delta"), ground),
+            Section("View", SurveyView, ["field"]),
+            self._bodies_section(),
+            Section("Simulated survey", Scene, _SURVEY_SETTINGS),
+            self._ground_section(scene),
         ]
 
     def show_controls(self) -> None:
+        """Bring the side bar and the table of bodies up to date."""
         super().show_controls()
-        self.table.setVisible(self._scene is not None)
-        self.table.show_bodies(self._scene.bodies if self._scene else (), self._chosen)
+        scene = self._scene
+        self.table.setVisible(scene is not None)
+        self.table.show_bodies(scene.bodies if scene else (), self._selected)
+
+    def _measured_sections(self, dataset: Dataset) -> list[Section]:
+        sections = []
+        fields = tuple(getattr(dataset.source, "fields", ()))
+        if len(fields) > 1:
+            sections.append(Section("View", SurveyView, ["field"], choices={"field": fields}))
+        return sections + step_sections(self.workspace, dataset)
+
+    def _bodies_section(self) -> Section:
+        commands = [
+            Command(f"Add {shape}", f"Bury a {shape} under the survey.", partial(self._add, shape))
+            for shape in SHAPES
+        ]
+        can_remove = self._selected is not None
+        commands.append(Command("Remove", "Remove the selected body.", self._remove, can_remove))
+        return Section("Bodies", commands=commands)
+
+    def _mystery_section(self, mystery: Mystery) -> Section:
+        reveal = Command(
+            "Hide" if mystery.revealed else "Reveal and score",
+            "Show the hidden bodies, and how close your model came.",
+            partial(self.workspace.change, Mystery, "revealing", revealed=not mystery.revealed),
+        )
+        return Section("Mystery", Mystery, ["seed"], [reveal])
+
+    def _ground_section(self, scene: Scene) -> Section:
+        add = Command(
+            "Update clutter" if scene.clutter else "Add clutter",
+            "Use the Clutter panel's model as this survey's ground.",
+            partial(self.attempt, self.workspace.add_clutter),
+        )
+        remove = Command(
+            "No clutter",
+            "Make the ground uniform again.",
+            partial(self.workspace.change, Scene, "removing the clutter", clutter=None),
+            enabled=scene.clutter is not None,
+        )
+        names = []
+        if scene.clutter and scene.clutter.model == "delta":
+            names.append("voxels")
+        return Section("Ground", Scene, names, [add, remove])
+
+    # The mouse
 
     def moved(self, name: str, handle: Handle) -> None:
-        if isinstance(handle, Shape) and name == "crop":
+        """Follow the frame of a crop, or a dragged body."""
+        if not isinstance(handle, Shape):
+            return
+        scene = self._scene
+        place = self._selected
+        if name == CROP_HANDLE:
             crop(self.workspace, handle)
-        if isinstance(handle, Shape) and (scene := self._scene) and name == f"body {self._chosen}":
-            self._replace(
-                self._chosen, "dragging", dragged(scene.bodies[self._chosen], handle, scene)
-            )
+        elif scene and place is not None and name == body_handle_name(place):
+            self._replace(place, "dragging", dragged(scene.bodies[place], handle, scene))
 
     def clicked(self, plot: str, x: float, y: float) -> None:
-        if self.view.page and (stations := self.view.page.automatic.get(Drop, {}).get("stations")):
+        """Drop the nearest station, or select the body under the pointer."""
+        page = self.view.page
+        stations = page.automatic.get(Drop, {}).get("stations") if page else None
+        if stations is not None:
             toggle_station(self.workspace, stations, x, y)
-        if plot and self._scene and (place := body_at(self._scene, x, y)) is not None:
-            self._choose(place)
+        if plot and self._scene:
+            place = body_at(self._scene, x, y)
+            if place is not None:
+                self._select_body(place)
 
-    def _choose(self, place: int) -> None:
+    # Bodies
+
+    def _select_body(self, place: int) -> None:
         self.workspace.look(SurveyView, body=place)
 
     def _edit_body(self, place: int, name: str, value: Any) -> None:
-        if self._scene:
-            self._replace(
-                place, f"changing the {name} of", self._scene.bodies[place].replace(**{name: value})
-            )
+        if scene := self._scene:
+            body = scene.bodies[place].replace(**{name: value})
+            self._replace(place, f"changing the {name} of", body)
 
     def _remove(self) -> None:
-        self._replace(self._chosen, "removing")
+        if self._selected is not None:
+            self._replace(self._selected, "removing", None)
 
-    def _replace(self, place: int, verb: str, *bodies: Body) -> None:
-        if scene := self._scene:
-            label = f"{verb} body {scene.bodies[place].name or place + 1}"
-            self.workspace.change(
-                Scene, label, bodies=(*scene.bodies[:place], *bodies, *scene.bodies[place + 1 :])
-            )
+    def _replace(self, place: int, verb: str, body: Body | None) -> None:
+        """Put a body, or nothing, in the place of another. The verb names the edit for Undo."""
+        scene = self._scene
+        if scene is None:
+            return
+        label = f"{verb} body {scene.bodies[place].name or place + 1}"
+        bodies = list(scene.bodies)
+        if body is None:
+            del bodies[place]
+        else:
+            bodies[place] = body
+        self.workspace.change(Scene, label, bodies=tuple(bodies))
 
     def _add(self, shape: str) -> None:
-        if (dataset := self.workspace.dataset) and (scene := dataset.scene):
-            dataset = dataset.changed(Scene, bodies=(*scene.bodies, new_body(shape, scene)))
-            self.workspace.update(
-                f"adding a {shape}", dataset.changed(SurveyView, body=len(scene.bodies))
-            )
+        dataset = self.workspace.dataset
+        scene = self._scene
+        if dataset is None or scene is None:
+            return
+        dataset = dataset.changed(Scene, bodies=(*scene.bodies, new_body(shape, scene)))
+        dataset = dataset.changed(SurveyView, body=len(scene.bodies))
+        self.workspace.update(f"adding a {shape}", dataset)

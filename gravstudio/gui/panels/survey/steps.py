@@ -4,52 +4,93 @@ from functools import partial
 
 import numpy as np
 
-from gravstudio.core.grid import Grid
-from gravstudio.core.prepare.steps import STEPS, Crop, Drop, Gridding, Resample, Step
+from gravstudio.core.prepare.steps import Crop, Drop
 from gravstudio.core.settings import parameters
 from gravstudio.core.stations import Stations
 from gravstudio.figures.charts import Shape
-from gravstudio.gui.widgets.sidebar import Command, Section
+from gravstudio.gui.step_edits import add_step, change_step, steps_on_offer
+from gravstudio.gui.widgets.sidebar import Command, Picker, Section
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
+
+_NONE = ""  # the key of a role that no dataset fills
+_DIGITS_OF_A_FRAME = 4  # a dragged frame is rounded to this many digits of its longer side
 
 
 def step_sections(workspace: Workspace, dataset: Dataset) -> list[Section]:
-    """A section for each step that the dataset has, then buttons for those that it could have."""
+    """Return a section for each of a dataset's steps, and then the buttons that add one."""
+    sections = [_step_section(workspace, dataset, place) for place in range(len(dataset.steps))]
+    offers = [
+        Command(step.TITLE, step.SUMMARY, partial(add_step, workspace, step))
+        for step in steps_on_offer(dataset)
+    ]
+    if offers:
+        sections.append(Section("Add a step", commands=offers))
+    return sections
 
-    def add(step: type[Step]) -> None:
-        if workspace.dataset:
-            workspace.update(step.TITLE.lower(), workspace.dataset.with_settings(step()))
 
-    def remove(step: type[Step]) -> None:
-        if workspace.dataset:
-            workspace.update(f"removing {step.TITLE.lower()}", workspace.dataset.without(step))
+def _step_section(workspace: Workspace, dataset: Dataset, place: int) -> Section:
+    step = dataset.steps[place]
+    title = f"{place + 1}. {step.TITLE}"
+    if not step.enabled:
+        title += " (off)"
+    return Section(
+        title,
+        type(step),
+        names=[parameter.name for parameter in parameters(type(step))],
+        folded=not step.enabled,
+        step=place,
+        pickers=[_picker(workspace, dataset, role) for role in step.REFERS_TO],
+    )
 
-    sections, offers = [], []
-    for step in STEPS:
-        kind = Grid if step is Resample and dataset.has(Gridding) else type(dataset.source)
-        if dataset.has(step):
-            undo = Command(f"Remove '{step.TITLE}'", "Take this step out.", partial(remove, step))
-            sections.append(
-                Section(step.TITLE, step, " ".join(each.name for each in parameters(step)), [undo])
-            )
-        elif kind in step.TAKES:
-            offers.append(Command(step.TITLE, step.__doc__ or "", partial(add, step)))
-    return sections + [Section("Add a step", commands=offers)] * bool(offers)
+
+def _picker(workspace: Workspace, dataset: Dataset, role: str) -> Picker:
+    """Offer the datasets that could fill a role without relying on this one."""
+    options = {_NONE: "None"}
+    for other in workspace.project.datasets:
+        if not other.relies_on(dataset.id):
+            options[other.id] = other.name
+    present = dataset.references.get(role)
+    if present and present.id not in options:
+        options[present.id] = f"{present.name} (removed)"
+    return Picker(
+        label=role.capitalize(),
+        help=f"The dataset that is this one's {role}. Later changes to it are followed.",
+        options=options,
+        chosen=present.id if present else _NONE,
+        choose=partial(_refer, workspace, role),
+    )
+
+
+def _refer(workspace: Workspace, role: str, id: str) -> None:
+    dataset = workspace.dataset
+    other = workspace.project.find(id)
+    was_removed = other is None and id != _NONE
+    if dataset and not was_removed:
+        workspace.update(f"choosing the {role}", dataset.referring_to(role, other))
 
 
 def crop(workspace: Workspace, frame: Shape) -> None:
-    digits = 3 - int(np.log10(max(frame.size)))
-    (west, south), (east, north) = (
-        np.round(np.add(frame.centre, side * np.array(frame.size)), digits).tolist()
-        for side in (-0.5, 0.5)
-    )
-    workspace.change(Crop, "cropping", west=west, east=east, south=south, north=north)
+    """Give the Crop step in hand the limits of a dragged frame."""
+    place = workspace.dataset.step_in_hand(Crop) if workspace.dataset else None
+    if place is None:
+        return
+    decimals = _DIGITS_OF_A_FRAME - 1 - int(np.log10(max(frame.size)))
+    half = np.array(frame.size) / 2
+    west, south = np.round(np.subtract(frame.centre, half), decimals).tolist()
+    east, north = np.round(np.add(frame.centre, half), decimals).tolist()
+    change_step(workspace, place, "cropping", west=west, east=east, south=south, north=north)
 
 
 def toggle_station(workspace: Workspace, stations: Stations, x: float, y: float) -> None:
+    """Have the Drop step in hand leave out the station nearest to a click, or bring it back."""
+    dataset = workspace.dataset
+    place = dataset.step_in_hand(Drop) if dataset else None
+    if dataset is None or place is None:
+        return
+    step = dataset.steps[place]
+    assert isinstance(step, Drop)
     nearest = np.hypot(stations.easting - x, stations.northing - y).argmin()
     point = (float(stations.easting[nearest]), float(stations.northing[nearest]))
-    if dataset := workspace.dataset:
-        marked = tuple(sorted(set(dataset.get(Drop).marked) ^ {point}))
-        workspace.update("marking a station", dataset.changed(Drop, marked=marked))
+    marked = tuple(sorted(set(step.marked) ^ {point}))
+    workspace.update("marking a station", dataset.with_step_changed(place, marked=marked))

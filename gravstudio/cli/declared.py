@@ -1,0 +1,83 @@
+"""`gravstudio method NAME`: a command for every declared method, made from its declaration."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gravstudio.cli.flags import Typed, flags, json_flag, output_flag
+from gravstudio.cli.source import Source, reading
+from gravstudio.cli.terminal import add_verbose_flag, report
+from gravstudio.core.errors import SettingError
+from gravstudio.core.settings import parameters
+from gravstudio.io.options import ReadOptions
+from gravstudio.project.method import Method
+from gravstudio.project.methods import METHODS
+from gravstudio.project.summaries import strict_json
+
+
+class _DeclaredMethods(click.Group):
+    """Looks each command up among the declarations, so a new method needs no line here."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(name.replace("_", "-") for name in METHODS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        method = METHODS.get(cmd_name.replace("-", "_"))
+        return add_verbose_flag(_command_for(method)) if method else None
+
+
+@click.group(cls=_DeclaredMethods)
+def method_command() -> None:
+    """Run one method on a FILE. Each has a flag for each of its settings."""
+
+
+def _command_for(method: Method) -> click.Command:
+    def run(source: Source, settings: Typed, as_json: bool, output: Path | None = None) -> None:
+        _run(method, source, settings, as_json, output)
+
+    _refuse_flags_of_files(method)
+    command = json_flag(run)
+    command = reading(command)
+    # --field says what a file holds, and the methods that have a field then find it by themselves.
+    command = flags("settings", method.settings, without=[*method.fixed, "field"])(command)
+    if method.output:
+        command = output_flag("The file to write, such as OUT.nc.", required=False)(command)
+    return click.command(method.name, help=method.description)(command)
+
+
+def _refuse_flags_of_files(method: Method) -> None:
+    """Refuse a setting whose flag would also be one of those that say how to read FILE."""
+    own = {parameter.name for parameter in parameters(method.settings)} - {"field"}
+    taken = {parameter.name for parameter in parameters(ReadOptions)}
+    taken |= {"reduce", "json", "output", "verbose", "help"}
+    if clashes := own & taken:
+        raise ValueError(
+            f"Rename the setting {clashes.pop()!r} of {method.name}: its flag is taken."
+        )
+
+
+def _run(
+    method: Method, source: Source, settings: Typed, as_json: bool, output: Path | None
+) -> None:
+    if output:
+        source.check_output(output)
+    elif method.output and not as_json:
+        raise SettingError("Name the file to write with -o, or ask for a summary with --json.")
+    result = source.study(settings, gridded=method.takes == "grid").result(method)
+    if output and method.output:
+        method.output.writer(output, method.output.part_of(result))
+    summary = method.summary(result)
+    report(summary, as_json, _lines(summary))
+
+
+def _lines(summary: Mapping[str, Any]) -> list[str]:
+    """Write a summary for a person: a line for each value, and for each member of a list."""
+    lines = []
+    for key, value in summary.items():
+        if key == "notes":
+            continue
+        members = value if isinstance(value, list) else [value]
+        lines += [f"{key}: {strict_json(member)}" for member in members]
+    return lines

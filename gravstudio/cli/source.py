@@ -1,0 +1,118 @@
+"""The FILE of a command: its flags, and the study that is made of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gravstudio.cli.flags import Typed, flags
+from gravstudio.cli.terminal import say_later
+from gravstudio.core.errors import SettingError
+from gravstudio.core.prepare.steps import Reduce, Ties
+from gravstudio.core.settings import Settings
+from gravstudio.core.stations import Stations
+from gravstudio.core.units import UNITS, file_unit, quantity_of
+from gravstudio.io.interpret import Imported, import_files
+from gravstudio.io.notes import ReadNote
+from gravstudio.io.options import ReadOptions
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.study import Study
+
+_file_argument = click.argument("file", nargs=-1, type=click.Path(path_type=Path, readable=False))
+_reduce_flag = click.option(
+    "--reduce", is_flag=True, help="Turn absolute gravity into a Bouguer anomaly at 2670 kg/m³."
+)
+
+
+def reading(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command FILE and the import flags, and pass it the `source` that they make."""
+
+    @_file_argument
+    @_reduce_flag
+    @flags("options", ReadOptions)
+    @wraps(command)
+    def run(file: tuple[Path, ...], options: Typed[ReadOptions], reduce: bool, **given: Any) -> Any:
+        return command(**given, source=Source(file, options.settings, reduce))
+
+    return run
+
+
+@dataclass(frozen=True)
+class Source:
+    """The files of a command, and how to take them.
+
+    Attributes
+    ----------
+    files
+        Several are the components of one survey.
+    options
+        The import flags.
+    reduce
+        Whether absolute gravity is to become a Bouguer anomaly.
+    """
+
+    files: tuple[Path, ...]
+    options: ReadOptions
+    reduce: bool
+
+    @cached_property
+    def imported(self) -> Imported:
+        """The files' contents, read on first use. What was assumed is said after the command."""
+        if not self.files:
+            raise SettingError("Name the FILE to read.")
+        imported = import_files(self.files, self.options)
+        notes = list(imported.notes)
+        if self.reduce:
+            notes = [note for note in notes if note.kind != ReadNote.ABSOLUTE_GRAVITY]
+        say_later(notes)
+        return imported
+
+    def dataset(self, *records: Settings | Typed, gridded: bool = False) -> Dataset:
+        """Return the data with the steps that they need.
+
+        Parameters
+        ----------
+        *records
+            Settings and further steps.
+        gridded
+            Whether stations are to be gridded.
+        """
+        data = self.imported.data
+        dataset = Dataset(self.files[0].stem, data, self.imported.notes)
+        if self.reduce:
+            dataset = dataset.with_settings(Reduce())
+        if isinstance(data, Stations) and data.time is not None:
+            dataset = dataset.with_settings(Ties())
+            say_later(["Repeated readings were averaged, and a linear drift removed."])
+        for record in records:
+            dataset = dataset.with_settings(self._whole(record))
+        if gridded and isinstance(data, Stations):
+            dataset = dataset.gridded()
+            say_later(["The stations were gridded by equivalent sources."])
+        return dataset
+
+    def study(self, *records: Settings | Typed, gridded: bool = False) -> Study:
+        """Return the study of `dataset`, which has the same parameters."""
+        return Study(self.dataset(*records, gridded=gridded))
+
+    def check_output(self, output: Path) -> None:
+        """Refuse to write over one of the files."""
+        if not output.exists():
+            return
+        if any(file.exists() and output.samefile(file) for file in self.files):
+            raise SettingError(f"{output} is the input. Give the result another name.")
+
+    def _whole(self, record: Settings | Typed) -> Settings:
+        """Complete a record, now that the data's unit is known."""
+        if isinstance(record, Settings):
+            return record
+        # A noise level is that of the first component, where components are chosen.
+        components = getattr(record.settings, "components", None)
+        field = components[0] if components else self.imported.data.main_field
+        unit = self.imported.options.unit
+        if unit not in UNITS[quantity_of(field)]:
+            unit = file_unit(field)
+        return record.in_unit(unit)

@@ -1,0 +1,24 @@
+"""The Survey panel's one page: the data as they are."""
+
+from gravstudio.figures.charts import Page
+from gravstudio.figures.pages.survey.facts import describe
+from gravstudio.figures.pages.survey.measured import measured_page
+from gravstudio.figures.pages.survey.mystery import mystery_page
+from gravstudio.figures.pages.survey.simulated import simulated_page
+from gravstudio.project.study import Study
+from gravstudio.project.views import Mystery
+
+__all__ = ["PAGES", "describe"]
+
+
+def survey_page(study: Study) -> Page:
+    """Show measured data with their steps, a simulation with its bodies, or a mystery."""
+    scene = study.dataset.scene
+    if scene is None:
+        return measured_page(study)
+    if study.get(Mystery).seed is not None:
+        return mystery_page(study, scene)
+    return simulated_page(study, scene)
+
+
+PAGES = {"Data": survey_page}

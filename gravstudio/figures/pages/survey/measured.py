@@ -1,0 +1,144 @@
+"""The page of measured data: their map, marked with what the steps have done."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from gravstudio.core.notes import Note, warning, without_flags
+from gravstudio.core.prepare.gridding import Coverage
+from gravstudio.core.prepare.reduction import is_absolute
+from gravstudio.core.prepare.steps import Crop, Drop, Gridding
+from gravstudio.core.profile import Profile
+from gravstudio.core.stations import Stations
+from gravstudio.figures.charts import Handle, Page, Plot, Points, Series, Shape
+from gravstudio.figures.maps import Units, data_plot
+from gravstudio.figures.pages.notes import PageNote
+from gravstudio.figures.pages.survey.facts import describe, field_shown
+from gravstudio.io.notes import ReadNote
+from gravstudio.project.step_list import repeated_corrections
+from gravstudio.project.study import Study
+from gravstudio.project.views import SurveyView
+
+CROP_HANDLE = "crop"
+
+_MOST_STATIONS_MARKED = 5000  # on their own grid
+_ROOM_ROUND_A_CROP = 0.03  # of the data's extent, so that the frame can be grasped at their edge
+_SIDES = ("west", "east", "south", "north")
+
+
+@dataclass
+class _Marks:
+    """What the steps add to the page.
+
+    Attributes
+    ----------
+    automatic
+        The values chosen for each step, under its class and its place in the list.
+    uncropped
+        West, east, south and north of the data before the crop that has a frame.
+    """
+
+    series: list[Series] = field(default_factory=list)
+    handles: dict[str, Handle] = field(default_factory=dict)
+    automatic: dict[Any, dict[str, Any]] = field(default_factory=dict)
+    dropped: int = 0
+    uncropped: tuple[float, float, float, float] | None = None
+
+
+def measured_page(study: Study) -> Page:
+    """Show the prepared data, with dropped and gridded stations, and the frame of a crop."""
+    data = study.data()
+    dataset = study.dataset
+    units = Units.suiting(data, study.display)
+    name = field_shown(study)
+    marks = _marks_of_steps(study)
+
+    plot = data_plot(data, name, units, series=marks.series, handles=marks.handles)
+    if marks.uncropped:
+        plot = _widened_to(plot, marks.uncropped)
+    facts = describe(data, name, units)
+    if dataset.has(Drop):
+        facts.append(("Dropped", f"{marks.dropped:,}"))
+        caption = "Click a station to drop it, and again to bring it back."
+    else:
+        # Whether the gravity is still absolute is judged below, after the steps.
+        notes = [note for note in dataset.notes if note.kind != ReadNote.ABSOLUTE_GRAVITY]
+        caption = without_flags(" ".join(notes))
+    return Page(
+        charts={"map": plot},
+        facts=facts,
+        caption=caption,
+        warnings=_warnings(study),
+        automatic={SurveyView: {"field": name}, **marks.automatic},
+    )
+
+
+def _warnings(study: Study) -> list[Note]:
+    data = study.data()
+    warnings = repeated_corrections(study.dataset.steps)
+    if "gz" in data.fields and is_absolute(data["gz"]):
+        text = "This is absolute gravity. Add the step Reduce to make it an anomaly."
+        warnings.append(warning(PageNote.ABSOLUTE_GRAVITY, text))
+    return warnings
+
+
+def _marks_of_steps(study: Study) -> _Marks:
+    marks = _Marks()
+    for place, step in enumerate(study.dataset.steps):
+        if not step.enabled:
+            continue
+        if isinstance(step, Drop):
+            _mark_dropped(marks, study, place, step)
+        elif isinstance(step, Gridding):
+            _mark_gridded(marks, study, place)
+        elif isinstance(step, Crop):
+            _mark_crop(marks, study, place, step)
+    return marks
+
+
+def _mark_dropped(marks: _Marks, study: Study, place: int, step: Drop) -> None:
+    stations = study.data(before=place)
+    assert isinstance(stations, Stations)
+    bad = study.remember(Drop.bad, step, stations)
+    marks.dropped += int(bad.sum())
+    marks.series.append(
+        Points(stations.easting[bad], stations.northing[bad], colour="accent", symbol="x", size=1.5)
+    )
+    if place == study.dataset.step_in_hand(Drop):
+        marks.automatic[Drop] = {"stations": stations}  # among which a click finds the nearest
+
+
+def _mark_gridded(marks: _Marks, study: Study, place: int) -> None:
+    stations = study.data(before=place)
+    assert isinstance(stations, Stations)
+    coverage = study.remember(Coverage.of, stations)
+    marks.automatic[Gridding, place] = {"spacing": coverage.spacing, "reach": coverage.reach}
+    some = slice(None, None, len(stations.easting) // _MOST_STATIONS_MARKED + 1)
+    dots = Points(stations.easting[some], stations.northing[some], colour="contour", size=0.3)
+    marks.series.insert(0, dots)  # under the crosses of the dropped ones
+
+
+def _mark_crop(marks: _Marks, study: Study, place: int, step: Crop) -> None:
+    whole = study.data(before=place)
+    if isinstance(whole, Profile):
+        return
+    limits = dict(zip(_SIDES, whole.bounds, strict=True))
+    marks.automatic[Crop, place] = limits
+    if place != study.dataset.step_in_hand(Crop):
+        return
+    chosen = {side: getattr(step, side) for side in _SIDES if getattr(step, side) is not None}
+    west, east, south, north = (limits | chosen).values()
+    centre = ((west + east) / 2, (south + north) / 2)
+    marks.handles[CROP_HANDLE] = Shape("region", centre, (east - west, north - south))
+    marks.uncropped = whole.bounds
+
+
+def _widened_to(plot: Plot, bounds: tuple[float, float, float, float]) -> Plot:
+    """Show all of the data's first extent, so that a frame can be dragged out again."""
+    west, east, south, north = bounds
+    across = _ROOM_ROUND_A_CROP * (east - west)
+    along = _ROOM_ROUND_A_CROP * (north - south)
+    return replace(
+        plot,
+        x=replace(plot.x, limits=(west - across, east + across)),
+        y=replace(plot.y, limits=(south - along, north + along)),
+    )

@@ -1,0 +1,58 @@
+"""The edits to the selected dataset's steps. Each can be undone."""
+
+from typing import Any
+
+from gravstudio.core.prepare.steps import STEPS, Step
+from gravstudio.gui.workspace import Workspace, label_of_change
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.step_list import last_place_for
+from gravstudio.project.views import SurveyView
+
+
+def steps_on_offer(dataset: Dataset) -> list[type[Step]]:
+    """Return the classes of step that could work somewhere in a dataset's list."""
+    if dataset.scene:
+        return []  # Its data must stay on the nodes of its true fields, to be compared with them.
+    return [step for step in STEPS if _place_for(step, dataset) is not None]
+
+
+def add_step(workspace: Workspace, step: type[Step]) -> None:
+    """Add a step with its defaults, as late in the list as it can work, and select it."""
+    dataset = workspace.dataset
+    place = _place_for(step, dataset) if dataset else None
+    if dataset is None or place is None:
+        return
+    dataset = dataset.with_step_inserted(place, step())
+    workspace.update(f"adding '{step.TITLE}'", dataset.changed(SurveyView, step=place))
+
+
+def change_step(workspace: Workspace, place: int, label: str = "", /, **changes: Any) -> None:
+    """Change settings of the step at a place. Raise `SettingError` if they are invalid."""
+    if dataset := workspace.dataset:
+        label = label or label_of_change(type(dataset.steps[place]), changes)
+        dataset = dataset.with_step_changed(place, **changes).changed(SurveyView, step=place)
+        workspace.update(label, dataset, gesture=(Step, place, label))
+
+
+def switch_step(workspace: Workspace, place: int, *, on: bool) -> None:
+    """Switch the step at a place on or off. It keeps its settings."""
+    if dataset := workspace.dataset:
+        label = f"switching {'on' if on else 'off'} '{dataset.steps[place].TITLE}'"
+        workspace.update(label, dataset.with_step_changed(place, enabled=on))
+
+
+def move_step(workspace: Workspace, place: int, to: int) -> None:
+    """Move the step at a place to another, and select it."""
+    if dataset := workspace.dataset:
+        moved = dataset.with_step_moved(place, to).changed(SurveyView, step=to)
+        workspace.update(f"moving '{dataset.steps[place].TITLE}'", moved)
+
+
+def remove_step(workspace: Workspace, place: int) -> None:
+    """Take the step at a place out of the list."""
+    if dataset := workspace.dataset:
+        workspace.update(f"removing '{dataset.steps[place].TITLE}'", dataset.without_step(place))
+
+
+def _place_for(step: type[Step], dataset: Dataset) -> int | None:
+    return last_place_for(step, dataset.source_kind, dataset.steps)

@@ -1,0 +1,58 @@
+"""The scan of a line for tunnels."""
+
+from dataclasses import asdict
+from typing import Any
+
+from gravstudio.core.points import default_line, readings_along
+from gravstudio.core.profile import Profile
+from gravstudio.core.tunnel.detectability import simulate_line
+from gravstudio.core.tunnel.scan import Scan, scan_for_tunnels
+from gravstudio.core.tunnel.settings import TunnelSettings, TunnelTrial
+from gravstudio.project.method import Call, Method, declare
+from gravstudio.project.study import Study
+from gravstudio.project.views import TunnelView
+
+
+def _inputs(study: Study) -> tuple[Profile | Call, TunnelSettings]:
+    """Return the line to scan: a simulated one, the data themselves, or a cut across them."""
+    view = study.get(TunnelView)
+    settings = study.get(TunnelSettings)
+    if view.source == "simulation":
+        trial = study.get(TunnelTrial)
+        return Call(simulate_line, (trial,)), _suited_to(trial, settings)
+    data = study.survey()
+    if isinstance(data, Profile):
+        return data, settings
+    start, end = view.line or default_line(data)
+    return Call(readings_along, (data, start, end)), settings
+
+
+def _suited_to(trial: TunnelTrial, settings: TunnelSettings) -> TunnelSettings:
+    """Give a scan that is told its background the true one of a simulated line."""
+    if settings.clutter is None:
+        return settings.replace(field=None, noise=None)
+    return settings.replace(field=None, noise=trial.noise, clutter=trial.clutter)
+
+
+def _summary(scan: Scan) -> dict[str, Any]:
+    return {
+        "candidates": [asdict(candidate) for candidate in scan.candidates],
+        "notes": list(scan.notes),
+    }
+
+
+TUNNEL = declare(
+    Method(
+        name="tunnel",
+        title="Tunnel scan",
+        settings=TunnelSettings,
+        function=scan_for_tunnels,
+        result=Scan,
+        takes="survey",
+        summary=_summary,
+        shown="candidates",
+        panel="tunnel",
+        more_records={"tunnel_trial": TunnelTrial},
+        inputs=_inputs,
+    )
+)

@@ -1,0 +1,14 @@
+"""The kinds of note that a project makes for itself."""
+
+from enum import StrEnum
+
+
+class ProjectNote(StrEnum):
+    """What a note is about. The values are stored in projects, so never change one."""
+
+    DESCRIPTION = "project.description"
+    """Says what a dataset is, such as an example's story."""
+    FROM_FORMAT_1 = "project.from-format-1"
+    """Was stored as bare text, so its own kind is not known."""
+    CORRECTED_TWICE = "project.corrected-twice"
+    """Two steps make the same correction."""

@@ -1,0 +1,84 @@
+"""Results as the JSON objects that commands and reports hand over."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gravstudio.core.fields import HasFields
+from gravstudio.core.notes import Note
+from gravstudio.core.settings import Settings
+
+
+def notes_of(result: Any) -> list[Note]:
+    """Return what a result has to say.
+
+    Parameters
+    ----------
+    result
+        Of any method. It holds its notes as ``notes``, as ``warnings``, or has none.
+    """
+    return [*getattr(result, "notes", ()), *getattr(result, "warnings", ())]
+
+
+def plain_summary(result: Any) -> dict[str, Any]:
+    """Return a result's numbers and text in SI, and its notes. Arrays and datasets are left out.
+
+    Parameters
+    ----------
+    result
+        Of any method.
+    """
+    summary = {}
+    if dataclasses.is_dataclass(result) and not isinstance(result, HasFields):
+        summary = _small_fields(result)
+    summary.pop("warnings", None)
+    return summary | {"notes": notes_of(result)}
+
+
+def _small_fields(value: Any) -> dict[str, Any]:
+    """Return those fields of a dataclass that are not arrays or datasets."""
+    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return {
+        name: _summarised(member)
+        for name, member in fields.items()
+        if not isinstance(member, np.ndarray | HasFields)
+    }
+
+
+def _summarised(value: Any) -> Any:
+    if isinstance(value, Settings):
+        return value.model_dump()
+    if dataclasses.is_dataclass(value):
+        return _small_fields(value)
+    if isinstance(value, Mapping):
+        return {key: _summarised(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [_summarised(member) for member in value]
+    return value
+
+
+def strict_json(value: Any) -> str:
+    """Return JSON that any parser reads: a number that is not finite becomes null.
+
+    Parameters
+    ----------
+    value
+        Mappings, sequences, text, and Python's or NumPy's numbers.
+    """
+    return json.dumps(_with_plain_numbers(value))
+
+
+def _with_plain_numbers(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _with_plain_numbers(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_plain_numbers(member) for member in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
