@@ -2,63 +2,116 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
-from gravstudio.core.machine import require_memory
+from gravstudio.core.notes import Note
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.volume import Volume
 
 Data = Grid | Stations | Profile | Volume
+"""Any dataset."""
 
-PICTURE = "It is a colour picture, not a grid of values. Ask for the grid that it was drawn from."
+DEGREES = "degrees"
+"""The unit of longitudes and latitudes. Any other unit of position is a length."""
 
-MOST_NODES = 100_000_000
-MOST_ROWS = 20_000_000
-MOST_BYTES = 4 * 2**30
+HEIGHT_TAG = "sensor_height"
+"""The key under which a grid's metadata keep the sensor's height above the ground, in metres."""
+
+# An origin or a spacing beyond this is no place on Earth in any unit, so its bytes are damaged.
+_LARGEST_COORDINATE = 1e12
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A band of a grid, or a column of a table."""
+    """A band of a grid, or a column of a table.
+
+    Attributes
+    ----------
+    values
+        In the file's unit, with NaN where missing.
+    unit
+        As the file spells it.
+    fault
+        Why it cannot be used. That is an error only once it is chosen.
+    column_number
+        Its place in the file from 1, where columns of text are counted too.
+    """
 
     values: Array
     unit: str | None = None
-    """As the file spells it."""
     fault: str | None = None
-    """Why it cannot be used. That is an error only once it is chosen."""
-    place: int | None = None
-    """Its column's number in the file, where columns of text are counted too."""
+    column_number: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contents:
+    """What rasters and tables share.
+
+    Attributes
+    ----------
+    variables
+        By the names that the file gives them.
+    crs
+        "EPSG:n" or WKT, if the file says.
+    height
+        Of the sensor above the ground, in metres, if the file gives one for all its values.
+    notes
+        What the reader assumed or noticed.
+    """
+
     variables: Mapping[str, Variable]
     crs: str | None = None
     height: float | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+class Transform(NamedTuple):
+    """Where the nodes of a turned grid are, in the unit of its coordinates.
+
+    Node [row, column] is at x = first_x + x_per_column * column + x_per_row * row, and likewise y.
+    """
+
+    x_per_column: float
+    x_per_row: float
+    first_x: float
+    y_per_column: float
+    y_per_row: float
+    first_y: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Raster(Contents):
-    """Variables indexed [y, x], or [depth, y, x], along axes that run either way."""
+    """Variables indexed [y, x], or [depth, y, x], along axes that run either way.
+
+    Attributes
+    ----------
+    x, y
+        The axes, in `axis_unit`.
+    depth
+        For a volume, the third axis, in metres.
+    axis_unit
+        A unit of length, or `DEGREES`, if the file says.
+    transform
+        For a turned grid, in place of the axes.
+    faces
+        Whether the axes give the faces of cells, not their centres.
+    bare
+        Whether the axes are made up, for a matrix that has none.
+    """
 
     x: Array
     y: Array
     depth: Array | None = None
     axis_unit: str | None = None
-    """A unit of length, or "degrees", if the file says."""
-    transform: tuple[float, ...] | None = None
-    """For a turned grid, in place of the axes: node [i, j] is at (a j + b i + c, d j + e i + f)."""
+    transform: Transform | None = None
     faces: bool = False
-    """Whether the axes give the faces of cells, not their centres."""
     bare: bool = False
-    """Whether the axes are made up, for a matrix that has none."""
 
     @classmethod
     def turned(
@@ -67,63 +120,66 @@ class Raster(Contents):
         spacing: Sequence[float],
         degrees: float,
         shape: Sequence[int],
-        **parts: Any,
-    ) -> "Raster":
-        """A grid that is turned anticlockwise about its first node, or is not."""
-        if (
-            not np.isfinite([*origin, *spacing, degrees]).all()
-            or max(map(abs, (*origin, *spacing))) > 1e12
-        ):
-            raise GravstudioError("Its origin, spacing or rotation is damaged.")
-        (dx, dy), cos, sin = spacing, np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-        transform = (
-            (dx * cos, -dy * sin, origin[0], dx * sin, dy * cos, origin[1]) if degrees else None
-        )
+        **attributes: Any,
+    ) -> Self:
+        """Make a grid that may be turned about its first node.
+
+        Parameters
+        ----------
+        origin
+            x and y of the first node.
+        spacing
+            Between columns, and between rows.
+        degrees
+            How far it is turned anticlockwise.
+        shape
+            The numbers of rows and of columns.
+        **attributes
+            The raster's other attributes.
+
+        Returns
+        -------
+        Raster
+            With a `transform` unless `degrees` is 0.
+        """
+        lengths = [*origin, *spacing]
+        is_finite = np.isfinite([*lengths, degrees]).all()
+        if not is_finite or np.abs(lengths).max() > _LARGEST_COORDINATE:
+            raise ReadError("Its origin, spacing or rotation is damaged.")
+        first_x, first_y = origin
+        x_step, y_step = spacing
+        rows, columns = shape
+        transform = None
+        if degrees:
+            cosine = np.cos(np.radians(degrees))
+            sine = np.sin(np.radians(degrees))
+            transform = Transform(
+                x_per_column=x_step * cosine,
+                x_per_row=-y_step * sine,
+                first_x=first_x,
+                y_per_column=x_step * sine,
+                y_per_row=y_step * cosine,
+                first_y=first_y,
+            )
         return cls(
-            x=origin[0] + dx * np.arange(shape[1]),
-            y=origin[1] + dy * np.arange(shape[0]),
+            x=first_x + x_step * np.arange(columns),
+            y=first_y + y_step * np.arange(rows),
             transform=transform,
-            **parts,
+            **attributes,
         )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Contents):
-    """Columns of equal length. Without a header they are named "1", "2" and so on."""
+    """Columns of equal length. Without a header they are named "1", "2" and so on.
+
+    Attributes
+    ----------
+    time
+        Of each of a gravimeter's readings, in seconds since 1970.
+    station
+        A number that the readings of one station share.
+    """
 
     time: Array | None = None
     station: Array | None = None
-
-
-def check_size(*counts: int, variables: int = 1) -> None:
-    """Refuse, from its header, a grid that is empty or too big."""
-    shape = " x ".join(map(str, counts))
-    if min(counts) < 1:
-        raise GravstudioError(f"The header gives a size of {shape}, so the file is damaged.")
-    nodes = np.prod(counts, dtype=float)
-    if nodes > MOST_NODES:
-        raise GravstudioError(
-            f"{shape} nodes are more than the limit of {MOST_NODES:,}. Crop or thin the grid first."
-        )
-    require_memory(
-        8 * nodes * (2 * variables + 1), task="Reading it", remedy="Crop or thin the grid first."
-    )
-
-
-def cut_short(found: int, expected: int, what: str) -> GravstudioError:
-    return GravstudioError(
-        f"The file is cut short: it holds {found:,} of the {expected:,} {what} that its header "
-        "promises. Copy or export it again."
-    )
-
-
-def blanked(values: Array, *nulls: float) -> Array:
-    """Return floats with NaN for the nulls, and for the huge numbers that programs use as such."""
-    with np.errstate(invalid="ignore"):  # a signalling NaN is a null like any other
-        values = np.array(values, dtype=float)
-    missing = ~(np.abs(values) < 1e29)
-    for null in nulls:
-        # A null stored in single precision differs from its decimal form in the header.
-        missing |= np.abs(values - null) <= 1e-7 * abs(null)
-    values[missing] = np.nan
-    return values

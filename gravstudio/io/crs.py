@@ -1,13 +1,35 @@
-"""Coordinate reference systems, as far as reading a file needs them."""
+"""Coordinate reference systems, as far as reading a file needs them.
+
+pyproj is slow to import, so each function imports it when it is called.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
 from gravstudio.core.units import UNITS
+from gravstudio.io.contents import DEGREES
+
+# How sure PROJ must be, in per cent, that a description is that of an EPSG code.
+_EPSG_CONFIDENCE = 90
+# Two units of length are the same within this share. The two feet differ by 2e-6.
+_SAME_UNIT = 1e-7
+# A projection's areal scale beyond this means that the point is outside its domain.
+_LARGEST_AREAL_SCALE = 1e6
 
 
 def canonical(description: str | Mapping[str, Any] | None) -> str | None:
-    """Return "EPSG:n" or WKT for a CRS given as text or as CF attributes; None if it is neither."""
+    """Put a CRS in the form that datasets keep.
+
+    Parameters
+    ----------
+    description
+        Any text that PROJ understands, or the attributes of a CF grid mapping.
+
+    Returns
+    -------
+    str or None
+        "EPSG:n" where it has a code, and otherwise WKT. None if it describes no CRS.
+    """
     if not description:
         return None
     from pyproj import CRS
@@ -17,29 +39,53 @@ def canonical(description: str | Mapping[str, Any] | None) -> str | None:
         crs = CRS(description) if isinstance(description, str) else CRS.from_cf(dict(description))
     except (CRSError, KeyError):
         return None
-    code = crs.to_epsg(min_confidence=90)
+    code = crs.to_epsg(min_confidence=_EPSG_CONFIDENCE)
     return f"EPSG:{code}" if code else crs.to_wkt()
 
 
 def axis_unit(crs: str) -> str | None:
-    """The unit of a CRS's coordinates: "degrees", or one of our units of length."""
+    """Find the unit of a CRS's coordinates.
+
+    Parameters
+    ----------
+    crs
+        "EPSG:n" or WKT.
+
+    Returns
+    -------
+    str or None
+        `DEGREES`, or one of our units of length. None for any other.
+    """
     from pyproj import CRS
 
     system = CRS(crs)
     if system.is_geographic:
-        return "degrees"
-    size = system.axis_info[0].unit_conversion_factor if system.axis_info else 0
-    return next(
-        (unit for unit, each in UNITS["length"].items() if abs(size / each - 1) < 1e-7), None
-    )
+        return DEGREES
+    if not system.axis_info:
+        return None
+    metres = system.axis_info[0].unit_conversion_factor
+    for unit, size in UNITS["length"].items():
+        if abs(metres / size - 1) < _SAME_UNIT:
+            return unit
+    return None
 
 
 def in_metres(crs: str) -> str | None:
-    """The same projection with its coordinates in metres; None for what is not a projection."""
+    """Describe the same projection with its coordinates in metres.
+
+    Parameters
+    ----------
+    crs
+        "EPSG:n" or WKT.
+
+    Returns
+    -------
+    str or None
+        `crs` itself if it is in metres, and otherwise WKT. None for what is not a plain projection.
+    """
     from pyproj import CRS
 
-    unit = axis_unit(crs)
-    if unit == "m":
+    if axis_unit(crs) == "m":
         return crs
     system = CRS(crs).to_2d()
     if not system.is_projected or system.is_bound:
@@ -53,18 +99,44 @@ def in_metres(crs: str) -> str | None:
 
 
 def scale_at(crs: str, easting: float, northing: float) -> float:
-    """How much a projection stretches distances at a point; 1 where that cannot be told."""
+    """Find how much a projection stretches distances at a point.
+
+    Parameters
+    ----------
+    crs
+        "EPSG:n" or WKT.
+    easting, northing
+        Of the point, in the CRS's unit.
+
+    Returns
+    -------
+    float
+        The distance on the map over that on the ground; 1 where it cannot be told.
+    """
     from pyproj import CRS, Proj
 
     if not CRS(crs).is_projected:
         return 1.0
     projection = Proj(crs)
-    scale = projection.get_factors(*projection(easting, northing, inverse=True)).areal_scale
-    return scale**0.5 if 0 < scale < 1e6 else 1.0
+    longitude, latitude = projection(easting, northing, inverse=True)
+    areal_scale = projection.get_factors(longitude, latitude).areal_scale
+    return areal_scale**0.5 if 0 < areal_scale < _LARGEST_AREAL_SCALE else 1.0
 
 
 def name_of(crs: str) -> str:
+    """Name a CRS for people.
+
+    Parameters
+    ----------
+    crs
+        "EPSG:n", WKT or a PROJ string.
+
+    Returns
+    -------
+    str
+        Such as "WGS 84 / UTM zone 33N".
+    """
     from pyproj import CRS
 
     name = CRS(crs).name
-    return "a local projection" if name == "unknown" else name
+    return "a local projection" if name == "unknown" else name  # PROJ's word for no name

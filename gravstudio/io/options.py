@@ -6,6 +6,13 @@ from gravstudio.core.settings import About, Settings
 from gravstudio.core.units import Measured
 
 AXES = {"end": "East, north, down", "ned": "North, east, down", "enu": "East, north, up"}
+"""What x, y and z can mean in the names of a file's components."""
+OUR_AXES = "end"
+NO_COLUMN = "none"
+"""In place of a column's name, this stops one from being guessed."""
+HIGHEST_SENSOR = 1e6
+"""In metres above the ground: higher than gravity satellites fly."""
+
 _COLUMN = "A table's column, by name or by number from 1."
 
 
@@ -13,30 +20,40 @@ class ReadOptions(Settings):
     """How to take a file. What is left as None comes from the file, or is assumed and said."""
 
     field: Annotated[
-        Measured | None, About("Field", "Which field the values are; gz unless the file says.")
+        Measured | None,
+        About("Field", "Which field the values are; gz unless the file says."),
     ] = None
     unit: Annotated[
         str | None,
         About("Unit", "Of the values: mGal, uGal, um/s2, m/s2, ng, E or 1/s2, among others."),
     ] = None
     height: Annotated[
-        float | None, About("Sensor height", "Above the ground.", unit="m", limits=(0, 1e6))
+        float | None,
+        About("Sensor height", "Above the ground.", unit="m", limits=(0, HIGHEST_SENSOR)),
     ] = None
-    x: Annotated[str | None, About("East or distance", _COLUMN)] = None
-    y: Annotated[str | None, About("North", f"{_COLUMN} With 'none', the table is a profile.")] = (
-        None
-    )
+    x: Annotated[
+        str | None,
+        About("East or distance", _COLUMN),
+    ] = None
+    y: Annotated[
+        str | None,
+        About("North", f"{_COLUMN} With 'none', the table is a profile."),
+    ] = None
     value: Annotated[
-        str | None, About("Values", "The column, band or variable, by name or by number from 1.")
+        str | None,
+        About("Values", "The column, band or variable, by name or by number from 1."),
     ] = None
     error: Annotated[
-        str | None, About("Errors", f"{_COLUMN} Standard deviations, in the values' unit.")
+        str | None,
+        About("Errors", f"{_COLUMN} Standard deviations, in the values' unit."),
     ] = None
     suffix: Annotated[
-        str, About("Names end in", "Picks among several columns for each component.")
+        str,
+        About("Names end in", "Picks among several columns for each component."),
     ] = ""
     elevation: Annotated[
-        str | None, About("Elevations", f"{_COLUMN} Above sea level, for reducing gravity.")
+        str | None,
+        About("Elevations", f"{_COLUMN} Above sea level, for reducing gravity."),
     ] = None
     axes: Annotated[
         Literal["end", "ned", "enu"] | None,
@@ -52,8 +69,8 @@ class ReadOptions(Settings):
         str,
         About(
             "Companion file",
-            "The stations' positions for a gravimeter dump; or a UBC "
-            "model's mesh, or a mesh's model.",
+            "The stations' positions for a gravimeter dump; "
+            "or a UBC model's mesh, or a mesh's model.",
         ),
     ] = ""
     layout: Annotated[
@@ -63,10 +80,12 @@ class ReadOptions(Settings):
         ),
     ] = None
     cell: Annotated[
-        float | None, About("Cell size", "Of a bare matrix.", unit="m", limits=(1e-3, 1e7))
+        float | None,
+        About("Cell size", "Of a bare matrix.", unit="m", limits=(1e-3, 1e7)),
     ] = None
     first_row: Annotated[
-        Literal["north", "south"] | None, About("First row", "Of a bare matrix.")
+        Literal["north", "south"] | None,
+        About("First row", "Of a bare matrix."),
     ] = None
     coordinates: Annotated[
         Literal["m", "km", "ft", "degrees"] | None,

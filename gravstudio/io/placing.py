@@ -1,230 +1,324 @@
-"""Putting values where they belong: ascending, even axes in metres."""
+"""Putting values where they belong: in datasets with ascending, even axes in metres."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array, even_axis, is_even
 from gravstudio.core.grid import Grid
-from gravstudio.core.notes import remark, warning
+from gravstudio.core.notes import Note, remark
 from gravstudio.core.prepare.projection import Projection
 from gravstudio.core.prepare.resample import evened, north_up
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
-from gravstudio.core.units import UNITS, size_of
 from gravstudio.core.volume import Volume
-from gravstudio.io import crs as systems
+from gravstudio.io.contents import DEGREES, Transform
+from gravstudio.io.coordinates import Coordinates
+from gravstudio.io.lattice import Layers
 from gravstudio.io.notes import ReadNote
 
+GROUND = "ground"
+"""The name of a layer that is no field, but gives the elevation beneath each node's reading."""
 
-@dataclass(frozen=True)
-class Place:
-    """Coordinates as a file gives them: two axes, or the positions of points."""
+# Arrays are indexed [y, x] or [depth, y, x].
+_DEPTH_AXIS = -3
+_Y_AXIS = -2
+_X_AXIS = -1
 
-    x: Array
-    y: Array
-    crs: str | None
-    unit: str | None
+_FEWEST_NODES = 2
+# A mesh's uneven cells become as fine as its finest, but no more numerous along an axis than so
+# many times its faces, or than the second number if that is more.
+_MOST_REFINEMENT = 2
+_CELLS_ALWAYS_ALLOWED = 100
 
-    def resolved(self, asked: str | None, notes: list[str]) -> "Place":
-        """Settle the unit: the user's word first, then the file's, then how the numbers look."""
-        if not (np.isfinite(self.x).all() and np.isfinite(self.y).all()):
-            raise GravstudioError("Some of its coordinates are not numbers, so it is damaged.")
-        of_crs = systems.axis_unit(self.crs) if self.crs else None
-        unit = asked or self.unit or of_crs
-        if unit not in (*UNITS["length"], "degrees"):
-            unit = None
-        if unit == "ft" and of_crs == "US ft":
-            unit = of_crs
-        if not asked and unit in (None, "m") and self._look_like_degrees():
-            notes.append(
-                remark(
-                    ReadNote.DEGREES_ASSUMED,
-                    "The coordinates look like degrees, and are taken as such.",
-                    settings=["coordinates"],
-                )
-            )
-            unit = "degrees"
-        crs = self.crs if (of_crs == "degrees") == (unit == "degrees") else None
-        return replace(self, crs=crs, unit=unit or "m")
 
-    def _look_like_degrees(self) -> bool:
-        """In the range of degrees, and as metres too fine and too far from their origin."""
-        x, y = self.x, self.y
-        if (
-            x.min() < -180
-            or x.max() > 360
-            or np.abs(y).max() > 90
-            or not np.ptp(x)
-            or not np.ptp(y)
-        ):
-            return False
-        is_axes = all((np.diff(each) > 0).all() or (np.diff(each) < 0).all() for each in (x, y))
-        count = len(x) * len(y) if is_axes else len(x)
-        spacing = np.sqrt(np.ptp(x) * np.ptp(y) / count)
-        if self.crs and spacing < 1:  # no projection puts a real survey so near its origin
+class _Along(NamedTuple):
+    """The nodes of one axis, and the arrays that lie along them."""
+
+    nodes: Array
+    layers: dict[str, Array]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details:
+    """What is known of readings besides their positions and values.
+
+    Attributes
+    ----------
+    height
+        Of the sensor above the ground, in metres: one for all, or one for each.
+    elevation
+        Of the ground above the datum, in metres.
+    error
+        The standard deviation of the main field, in SI.
+    time
+        In seconds.
+    station
+        A number that the readings of one station share.
+    """
+
+    height: float | Array
+    elevation: Array | None
+    error: Array | None
+    time: Array | None
+    station: Array | None
+
+    @property
+    def differ_by_reading(self) -> bool:
+        """Whether the readings have times, heights or errors that a grid could not keep."""
+        if self.time is not None or np.ptp(self.height):
             return True
-        # A line with a few dozen stations a metre apart has a tiny area for each, too.
-        spacing = max(spacing, max(np.ptp(x), np.ptp(y)) / count)
-        return spacing <= 0.1 and np.hypot(x.mean(), y.mean()) > 2 * max(np.ptp(x), np.ptp(y), 2)
+        return self.error is not None and bool(np.ptp(np.nan_to_num(self.error)))
 
-    def in_metres(self, notes: list[str]) -> "Place":
-        size = size_of(self.unit or "m")
-        x, y = np.asarray(self.x, float) * size, np.asarray(self.y, float) * size
-        crs = systems.in_metres(self.crs) if self.crs else None
-        if crs and abs((scale := systems.scale_at(crs, x.mean(), y.mean())) - 1) > 0.02:
-            notes.append(
-                warning(
-                    ReadNote.PROJECTION_DISTORTS,
-                    f"The projection scales distances here by {scale:.2f}, and depths and gradients "
-                    "will be off by as much. Reproject to UTM for exact work.",
-                )
-            )
-        return Place(x, y, crs, "m")
+    def taking(self, kept: Array) -> Self:
+        """Return the details of some of the readings.
+
+        Parameters
+        ----------
+        kept
+            A mask of those readings.
+
+        Returns
+        -------
+        Details
+        """
+        arrays = {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **{name: each[kept] for name, each in arrays.items()})
 
 
-def _ascending(nodes: Array, fields: dict[str, Array], axis: int) -> tuple[Array, dict[str, Array]]:
-    if len(nodes) < 2:
-        raise GravstudioError("It has a single row or column, so it is not a grid.")
-    order = np.argsort(nodes)
-    if (np.diff(nodes[order]) <= 0).any():
-        raise GravstudioError("Two rows or columns have the same coordinate, so it is damaged.")
-    if (np.diff(order) == 1).all():
-        return nodes, fields
-    return nodes[order], {name: values.take(order, axis) for name, values in fields.items()}
+def grid(
+    coordinates: Coordinates, layers: dict[str, Array], height: float, notes: list[Note]
+) -> Grid:
+    """Make a grid in metres, resampling it if its axes are uneven or in degrees.
+
+    Parameters
+    ----------
+    coordinates
+        The two axes, which may run either way, with their unit settled.
+    layers
+        The fields in SI, indexed [y, x], and perhaps `GROUND` in metres.
+    height
+        Of the sensor above the ground, in metres.
+    notes
+        Gains a note for each resampling.
+
+    Returns
+    -------
+    Grid
+    """
+    coordinates = replace(coordinates, x=_unrounded(coordinates.x), y=_unrounded(coordinates.y))
+    in_degrees = coordinates.unit == DEGREES
+    if in_degrees:
+        coordinates = replace(coordinates, x=np.unwrap(coordinates.x, period=360))
+    else:
+        coordinates = coordinates.in_metres(notes)
+
+    x, layers = _evenly_ascending(coordinates.x, layers, _X_AXIS, "east", notes)
+    west, x_spacing = even_axis(x, "east")
+    y, layers = _evenly_ascending(coordinates.y, layers, _Y_AXIS, "north", notes)
+    south, y_spacing = even_axis(y, "north")
+    result = Grid(
+        origin=(west, south),
+        spacing=(x_spacing, y_spacing),
+        fields={name: values for name, values in layers.items() if name != GROUND},
+        elevation=layers.get(GROUND),
+        height=height,
+        crs=coordinates.crs,
+    )
+    if in_degrees:
+        projection = Projection(result.easting, result.northing, coordinates.crs)
+        result = projection.grid(result)
+        text = f"Degrees were projected to {projection.name}, at {result.spacing[0]:g} m."
+        notes.append(remark(ReadNote.DEGREES_PROJECTED, text))
+    return result
 
 
 def _unrounded(nodes: Array) -> Array:
     """Even out an axis whose unevenness is only that of single precision."""
-    if nodes.dtype == np.float32 and len(nodes) > 2:
+    if nodes.dtype == np.float32 and len(nodes) > _FEWEST_NODES:
         steps = np.arange(len(nodes))
-        even = np.polyval(np.polyfit(steps, nodes.astype(float), 1), steps)
+        line = np.polyfit(steps, nodes.astype(float), 1)
+        even = np.polyval(line, steps)
         if np.abs(even - nodes).max() <= np.spacing(np.abs(nodes).max()):
             return even
     return np.asarray(nodes, float)
 
 
-def grid(place: Place, fields: dict[str, Array], height: float, notes: list[str]) -> Grid:
-    place = replace(place, x=_unrounded(place.x), y=_unrounded(place.y))
-    if place.unit == "degrees":
-        place = replace(place, x=np.unwrap(place.x, period=360))
-    else:
-        place = place.in_metres(notes)
-    axes = []
-    for axis, nodes, name in ((1, place.x, "east"), (0, place.y, "north")):
-        nodes, fields = _ascending(nodes, fields, axis)
-        if not is_even(nodes):
-            results = {field: evened(values, nodes, axis) for field, values in fields.items()}
-            fields = {field: values for field, (values, _) in results.items()}
-            _, nodes = next(iter(results.values()))
-            notes.append(
-                remark(
-                    ReadNote.UNEVEN_RESAMPLED,
-                    f"The nodes are unevenly spaced towards the {name}, and were resampled.",
-                )
-            )
-        axes.append(even_axis(nodes, name))
-    origin, spacing = zip(*axes, strict=True)
-    measured = {name: values for name, values in fields.items() if name != "elevation"}
-    result = Grid(
-        origin=origin,
-        spacing=spacing,
-        fields=measured,
-        elevation=fields.get("elevation"),
-        height=height,
-        crs=place.crs,
-    )
-    if place.unit == "degrees":
-        projection = Projection(result.easting, result.northing, place.crs)
-        result = projection.grid(result)
-        notes.append(
-            remark(
-                ReadNote.DEGREES_PROJECTED,
-                f"Degrees were projected to {projection.name}, at {result.spacing[0]:g} m.",
-            )
-        )
-    return result
+def _ascending(nodes: Array, layers: dict[str, Array], axis: int) -> _Along:
+    """Sort the nodes of one axis, and the layers with them."""
+    if len(nodes) < _FEWEST_NODES:
+        raise ReadError("It has a single row or column, so it is not a grid.")
+    order = np.argsort(nodes)
+    if (np.diff(nodes[order]) <= 0).any():
+        raise ReadError("Two rows or columns have the same coordinate, so it is damaged.")
+    if (np.diff(order) == 1).all():
+        return _Along(nodes, layers)
+    return _Along(nodes[order], {name: values.take(order, axis) for name, values in layers.items()})
 
 
-def upright(
-    fields: dict[str, Array], transform: tuple[float, ...], notes: list[str]
-) -> tuple[Array, Array, dict[str, Array]]:
-    results = {name: north_up(values, transform) for name, values in fields.items()}
-    notes.append(
-        remark(
-            ReadNote.TURNED_NORTH_UP,
-            "The grid is turned by "
-            f"{np.degrees(np.arctan2(transform[3], transform[0])):.4g}°, "
-            "and was resampled with north up.",
-        )
-    )
-    x, y, _ = next(iter(results.values()))
-    return x, y, {name: values for name, (_, _, values) in results.items()}
+def _evenly_ascending(
+    nodes: Array, layers: dict[str, Array], axis: int, direction: str, notes: list[Note]
+) -> _Along:
+    """Sort one axis of a grid, and resample the layers along it if it is uneven."""
+    nodes, layers = _ascending(nodes, layers, axis)
+    if is_even(nodes):
+        return _Along(nodes, layers)
+    resampled = {}
+    for name, values in layers.items():
+        resampled[name], even_nodes = evened(values, nodes, axis % values.ndim)
+    text = f"The nodes are unevenly spaced towards the {direction}, and were resampled."
+    notes.append(remark(ReadNote.UNEVEN_RESAMPLED, text))
+    return _Along(even_nodes, resampled)
+
+
+def turned_north_up(fields: dict[str, Array], transform: Transform, notes: list[Note]) -> Layers:
+    """Resample a turned grid onto axes that run east and north.
+
+    Parameters
+    ----------
+    fields
+        Indexed [row, column].
+    transform
+        Where their nodes are.
+    notes
+        Gains a note that gives the angle.
+
+    Returns
+    -------
+    Layers
+        With axes in the transform's unit, and NaN in the corners that the grid does not reach.
+    """
+    resampled = {}
+    for name, values in fields.items():
+        x, y, resampled[name] = north_up(values, transform)
+    angle = np.degrees(np.arctan2(transform.y_per_column, transform.x_per_column))
+    text = f"The grid is turned by {angle:.4g}°, and was resampled with north up."
+    notes.append(remark(ReadNote.TURNED_NORTH_UP, text))
+    return Layers(x, y, resampled)
 
 
 def volume(
-    place: Place, depth: Array, fields: dict[str, Array], faces: bool, notes: list[str]
+    coordinates: Coordinates,
+    depth: Array,
+    fields: dict[str, Array],
+    notes: list[Note],
+    *,
+    faces: bool,
 ) -> Volume:
-    """`faces` says that the coordinates are those of the cells' faces, which may be uneven."""
-    if place.unit == "degrees":
-        raise GravstudioError("A volume must have its coordinates in metres, not degrees.")
-    place = place.in_metres([])
-    axes = []
-    for axis, nodes, name in (
-        (2, place.x, "easting"),
-        (1, place.y, "northing"),
-        (0, depth, "depth"),
-    ):
+    """Make a volume of even cells.
+
+    Parameters
+    ----------
+    coordinates
+        The two level axes, with their unit settled.
+    depth
+        The third axis, in metres.
+    fields
+        In SI, indexed [depth, y, x].
+    notes
+        Gains a note for each axis that is resampled.
+    faces
+        Whether the axes give the cells' faces, which may be uneven, and not their centres.
+
+    Returns
+    -------
+    Volume
+    """
+    if coordinates.unit == DEGREES:
+        raise ReadError(
+            "A volume must have its coordinates in metres, not degrees.", settings=["coordinates"]
+        )
+    coordinates = coordinates.in_metres(notes=[])
+
+    def centres(nodes: Array, layers: dict[str, Array], axis: int, name: str) -> _Along:
         if faces:
-            count = min(round(np.ptp(nodes) / np.diff(nodes).min()), max(2 * len(nodes), 100))
-            if count >= len(nodes):
-                notes.append(
-                    remark(
-                        ReadNote.UNEVEN_RESAMPLED,
-                        f"Its uneven cells were resampled to {count} in {name}.",
-                    )
-                )
-            centres = nodes[0] + np.ptp(nodes) * (np.arange(count) + 0.5) / count
-            fields = {
-                field: values.take(np.searchsorted(nodes, centres) - 1, axis)
-                for field, values in fields.items()
-            }
-            nodes = centres
-        nodes, fields = _ascending(nodes, fields, axis)
-        axes.append(even_axis(nodes, name))
-    (west, dx), (south, dy), (first, thickness) = axes
+            nodes, layers = _even_cells(nodes, layers, axis, name, notes)
+        return _ascending(nodes, layers, axis)
+
+    x, fields = centres(coordinates.x, fields, _X_AXIS, "easting")
+    west, x_spacing = even_axis(x, "easting")
+    y, fields = centres(coordinates.y, fields, _Y_AXIS, "northing")
+    south, y_spacing = even_axis(y, "northing")
+    depth, fields = centres(depth, fields, _DEPTH_AXIS, "depth")
+    first_depth, thickness = even_axis(depth, "depth")
     return Volume(
         origin=(west, south),
-        spacing=(dx, dy),
-        top=first - thickness / 2,
+        spacing=(x_spacing, y_spacing),
+        top=first_depth - thickness / 2,
         thickness=thickness,
         fields=fields,
-        crs=place.crs,
+        crs=coordinates.crs,
     )
 
 
+def _even_cells(
+    faces: Array, layers: dict[str, Array], axis: int, name: str, notes: list[Note]
+) -> _Along:
+    """Divide one axis into even cells, each with the value of the old cell at its centre."""
+    length = np.ptp(faces)
+    most = max(_MOST_REFINEMENT * len(faces), _CELLS_ALWAYS_ALLOWED)
+    count = min(round(length / np.diff(faces).min()), most)
+    if count >= len(faces):
+        text = f"Its uneven cells were resampled to {count} in {name}."
+        notes.append(remark(ReadNote.UNEVEN_RESAMPLED, text))
+    centres = faces[0] + length * (np.arange(count) + 0.5) / count
+    old_cells = np.searchsorted(faces, centres) - 1
+    return _Along(centres, {key: values.take(old_cells, axis) for key, values in layers.items()})
+
+
 def points(
-    place: Place, fields: dict[str, Array], extras: dict[str, Any], notes: list[str]
+    coordinates: Coordinates, fields: dict[str, Array], details: Details, notes: list[Note]
 ) -> Stations | Profile:
-    if place.unit == "degrees":
-        projection = Projection(place.x, place.y, place.crs)
-        place = Place(*projection.forward(place.x, place.y), projection.crs, "m")
-        notes.append(
-            remark(ReadNote.DEGREES_PROJECTED, f"Degrees were projected to {projection.name}.")
-        )
+    """Make stations in metres; or a profile, if they share one x or one y and have no times.
+
+    Parameters
+    ----------
+    coordinates
+        The position of each reading, with their unit settled.
+    fields
+        In SI.
+    details
+        The readings' heights, errors and so on.
+    notes
+        Gains a note if degrees are projected.
+
+    Returns
+    -------
+    Stations or Profile
+    """
+    if coordinates.unit == DEGREES:
+        coordinates = _projected(coordinates, notes)
     else:
-        place = place.in_metres(notes)
-    stations = Stations(easting=place.x, northing=place.y, fields=fields, crs=place.crs, **extras)
-    if (np.ptp(place.x) and np.ptp(place.y)) or "time" in extras:
+        coordinates = coordinates.in_metres(notes)
+    stations = Stations(
+        easting=coordinates.x,
+        northing=coordinates.y,
+        fields=fields,
+        crs=coordinates.crs,
+        **vars(details),
+    )
+    spreads_east = np.ptp(coordinates.x) > 0
+    spreads_north = np.ptp(coordinates.y) > 0
+    if (spreads_east and spreads_north) or details.time is not None:
         return stations
-    distance = place.x if np.ptp(place.x) else place.y
+    return _profile(stations, coordinates.x if spreads_east else coordinates.y)
+
+
+def _projected(degrees: Coordinates, notes: list[Note]) -> Coordinates:
+    """Project the longitudes and latitudes of points to metres."""
+    projection = Projection(degrees.x, degrees.y, degrees.crs)
+    easting, northing = projection.forward(degrees.x, degrees.y)
+    text = f"Degrees were projected to {projection.name}."
+    notes.append(remark(ReadNote.DEGREES_PROJECTED, text))
+    return Coordinates(easting, northing, projection.crs, "m")
+
+
+def _profile(stations: Stations, distance: Array) -> Profile:
+    """Put stations in the order of their distance along a line."""
     order = np.argsort(distance, kind="stable")
-    stations = stations.taking(order)
+    ordered = stations.taking(order)
     return Profile(
-        distance=distance[order],
-        fields=stations.fields,
-        height=stations.height,
-        error=stations.error,
+        distance=distance[order], fields=ordered.fields, height=ordered.height, error=ordered.error
     )

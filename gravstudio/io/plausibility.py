@@ -1,90 +1,168 @@
 """Telling from the values when a unit or an axis convention is probably wrong."""
 
+import logging
+
 import numpy as np
 
+from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
-from gravstudio.core.notes import warning
+from gravstudio.core.notes import Note, warning
+from gravstudio.core.points import Survey
 from gravstudio.core.prepare.reduction import is_absolute
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.tensor.derive import derive_tensor
-from gravstudio.core.units import UNITS, quantity_of
+from gravstudio.core.units import UNITS, quantity_of, size_of
 from gravstudio.core.volume import Volume
 from gravstudio.io.contents import Data
 from gravstudio.io.notes import ReadNote
+
+_log = logging.getLogger(__name__)
 
 ABSOLUTE = warning(
     ReadNote.ABSOLUTE_GRAVITY,
     "This is absolute gravity, and should be reduced to an anomaly (--reduce).",
 )
+_ABSOLUTE_IN_ANOTHER_UNIT = warning(
+    ReadNote.ABSOLUTE_IN_ANOTHER_UNIT,
+    "The values look like absolute gravity in another unit. Check the unit.",
+    settings=["unit"],
+)
+
+# About so many values of a field are looked at.
+_SAMPLE_SIZE = 200_000
+# A field's range is that between these quantiles, so that a few spikes do not count.
+_RANGE_QUANTILES = (0.001, 0.999)
+
+# Gravity anywhere on the Earth's surface lies between these, in m/s².
+_LEAST_ON_EARTH = 9.76
+_MOST_ON_EARTH = 9.84
+# The range of gravity, in m/s², is at most that of the greatest anomalies on Earth. It is also at
+# most that of a slab of rock a twelfth as thick as the survey is wide, with an allowance.
+_GREATEST_ANOMALY = 1.2e-2
+_SLAB_PER_METRE_OF_WIDTH = 8e-8
+_ALLOWANCE = 3e-6
+_GREATEST_GRADIENT_RANGE = 1e-5  # 1/s²
+# Ranges that no instrument resolves, in m/s² and in 1/s². Values in SI that are taken for mGal
+# or E fall below them.
+_LEAST_GRAVITY_RANGE = 1e-13
+_LEAST_GRADIENT_RANGE = 1e-14
+
+# To compare a grid's components, it needs so many nodes a side and so many without gaps. It is
+# first coarsened to no more than the third number a side.
+_FEWEST_NODES_A_SIDE = 16
+_FEWEST_KNOWN_NODES = 100
+_MOST_NODES_A_SIDE = 300
+# A convention is believed if its two correlations add up to more than this.
+_CONVINCING_SCORE = 1.2
 
 
-def doubts(data: Data) -> list[str]:
-    """A sentence for each field whose range no real survey of this size would have."""
+def doubts(data: Data) -> list[Note]:
+    """Warn of each field whose values no real survey of this size would have.
+
+    Parameters
+    ----------
+    data
+        A dataset, as read.
+
+    Returns
+    -------
+    list of Note
+        At most one for each field.
+    """
     if isinstance(data, Volume):
         return []
-    size = (
-        np.ptp(data.distance)
-        if isinstance(data, Profile)
-        else np.ptp(np.reshape(data.bounds, (2, 2)), axis=1).max()
-    )
-    if isinstance(data, Stations) and not np.ptp(data.northing):
-        size = np.inf  # a gravimeter's readings that have no positions yet
+    width = _width_of(data)
     found = []
-    for name, values in data.fields.items():
-        known = values.ravel()[:: values.size // 200_000 | 1]
-        if not (known := known[~np.isnan(known)]).size:
-            continue
-        span, middle = np.ptp(np.quantile(known, [0.001, 0.999])), np.median(known)
-        if name == "gz" and is_absolute(known):
-            found.append(ABSOLUTE)
-        elif name == "gz" and any(
-            9.76 < middle / 1e-5 * true < 9.84 for true in UNITS["gravity"].values()
-        ):
-            found.append(
-                warning(
-                    ReadNote.ABSOLUTE_IN_ANOTHER_UNIT,
-                    "The values look like absolute gravity in another unit. Check the unit.",
-                    settings=["unit"],
-                )
-            )
-        elif quantity_of(name) == "gravity":
-            # The greatest anomalies on Earth, and a slab of rock a twelfth as thick as the
-            # survey is wide.
-            if span > min(1.2e-2, 8e-8 * size + 3e-6) or 0 < span < 1e-13:
-                found.append(
-                    warning(
-                        ReadNote.IMPLAUSIBLE_RANGE,
-                        f"A range of {span / 1e-5:.4g} "
-                        f"mGal{f' over {size:,.0f} m' * bool(size < np.inf)} is "
-                        f"implausible for {name}. Check the unit.",
-                        settings=["unit"],
-                    )
-                )
-        elif span > 1e-5 or 0 < span < 1e-14:
-            found.append(
-                warning(
-                    ReadNote.IMPLAUSIBLE_RANGE,
-                    f"A range of {span / 1e-9:.4g} E is implausible for {name}. Check the unit.",
-                    settings=["unit"],
-                )
-            )
+    for field, values in data.fields.items():
+        sample = _sample_of(values)
+        doubt = _doubt_about(field, sample, width) if sample.size else None
+        if doubt:
+            found.append(doubt)
     return found
 
 
-def likeliest_axes(grid: Grid) -> str | None:
-    """The convention under which a grid's txz and tyz follow from its tzz; None if unclear."""
-    if not {"txz", "tyz", "tzz"} <= set(grid.fields) or min(grid.shape) < 16:
+def _width_of(survey: Survey) -> float:
+    """Return the longer side of a survey in metres; infinity if it is not known."""
+    if isinstance(survey, Profile):
+        return np.ptp(survey.distance)
+    if isinstance(survey, Stations) and not np.ptp(survey.northing):
+        return np.inf  # a gravimeter's readings that have no positions yet
+    west, east, south, north = survey.bounds
+    return max(east - west, north - south)
+
+
+def _sample_of(values: Array) -> Array:
+    """Return evenly spread values that are not missing."""
+    stride = values.size // _SAMPLE_SIZE
+    if stride % 2 == 0:
+        stride += 1  # an even one would keep to the same columns of most grids
+    sample = values.ravel()[::stride]
+    return sample[~np.isnan(sample)]
+
+
+def _doubt_about(field: str, values: Array, width: float) -> Note | None:
+    """Return the warning, if any, that a field's values in SI deserve."""
+    if field == "gz" and is_absolute(values):
+        return ABSOLUTE
+    if field == "gz" and _is_absolute_in_another_unit(values):
+        return _ABSOLUTE_IN_ANOTHER_UNIT
+    span = np.ptp(np.quantile(values, _RANGE_QUANTILES))
+    if quantity_of(field) == "gravity":
+        least = _LEAST_GRAVITY_RANGE
+        most = min(_GREATEST_ANOMALY, _SLAB_PER_METRE_OF_WIDTH * width + _ALLOWANCE)
+        described = f"{span / size_of('mGal'):.4g} mGal"
+        if width < np.inf:
+            described += f" over {width:,.0f} m"
+    else:
+        least = _LEAST_GRADIENT_RANGE
+        most = _GREATEST_GRADIENT_RANGE
+        described = f"{span / size_of('E'):.4g} E"
+    if span == 0 or least <= span <= most:
         return None
-    grid = grid.coarsened(max(grid.shape) // 300 + 1)
+    text = f"A range of {described} is implausible for {field}. Check the unit."
+    return warning(ReadNote.IMPLAUSIBLE_RANGE, text, settings=["unit"])
+
+
+def _is_absolute_in_another_unit(gz: Array) -> bool:
+    """Tell whether numbers that were taken as mGal would be the Earth's gravity in some unit."""
+    number = np.median(gz) / size_of("mGal")
+    sizes = UNITS["gravity"].values()
+    return any(_LEAST_ON_EARTH < number * size < _MOST_ON_EARTH for size in sizes)
+
+
+def likeliest_axes(grid: Grid) -> str | None:
+    """Find the convention under which a grid's txz and tyz follow from its tzz.
+
+    They are derived from tzz with x east, y north and z down. With z up the grid's own have the
+    opposite sign, and with x north they change places.
+
+    Parameters
+    ----------
+    grid
+        With its components named as in its file.
+
+    Returns
+    -------
+    str or None
+        A key of `AXES`. None if the grid lacks a component, is too small, or fits none well.
+    """
+    if not {"txz", "tyz", "tzz"} <= set(grid.fields) or min(grid.shape) < _FEWEST_NODES_A_SIDE:
+        return None
+    grid = grid.coarsened(max(grid.shape) // _MOST_NODES_A_SIDE + 1)
     known = ~np.isnan(grid["txz"] + grid["tyz"] + grid["tzz"])
-    if known.sum() < 100:
+    if known.sum() < _FEWEST_KNOWN_NODES:
         return None
     derived = derive_tensor(grid.with_fields({"tzz": grid["tzz"]}))
-    columns = [each[name][known] for each in (grid, derived) for name in ("txz", "tyz")]
-    if not all(np.ptp(each) for each in columns):
+    if not all(np.ptp(each[name][known]) for each in (grid, derived) for name in ("txz", "tyz")):
         return None
-    match = np.corrcoef(columns)[:2, 2:]
-    scores = {"end": np.trace(match), "enu": -np.trace(match), "ned": match[0, 1] + match[1, 0]}
+
+    def correlation(own_name: str, derived_name: str) -> float:
+        return np.corrcoef(grid[own_name][known], derived[derived_name][known])[0, 1]
+
+    as_named = correlation("txz", "txz") + correlation("tyz", "tyz")
+    swapped = correlation("txz", "tyz") + correlation("tyz", "txz")
+    scores = {"end": as_named, "enu": -as_named, "ned": swapped}
+    _log.debug("Scores of the axis conventions: %s", scores)
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 1.2 else None
+    return best if scores[best] > _CONVINCING_SCORE else None

@@ -1,22 +1,21 @@
-"""Which module reads a file, and which writes one."""
+"""The list of formats, and finding the one that reads or writes a file."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from gravstudio.core.errors import GravstudioError, LimitError, ReadError, WriteError
+from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
-from gravstudio.core.profile import Profile
 from gravstudio.core.progress import Progress, part, silent
-from gravstudio.core.stations import Stations
-from gravstudio.core.volume import Volume
 from gravstudio.io.columns import field_of
-from gravstudio.io.contents import MOST_BYTES, PICTURE, Contents, Data, Raster, Variable
+from gravstudio.io.contents import Contents, Data, Raster, Variable
 from gravstudio.io.formats import (
     aseg,
     ermapper,
@@ -36,64 +35,74 @@ from gravstudio.io.formats import (
     xlsx,
     zmap,
 )
+from gravstudio.io.formats.declaration import Head, Reader, Writer
 from gravstudio.io.options import ReadOptions
+from gravstudio.io.refusals import MOST_BYTES, PICTURE
 from gravstudio.io.sidecar import completed
-from gravstudio.io.text import HEAD_BYTES, head_as_text
+from gravstudio.io.text import first_bytes, head_as_text
 
+_log = logging.getLogger(__name__)
 
-class Reader(Protocol):
-    """What the module of a format provides."""
-
-    def recognises(self, head: bytes, text: str | None) -> bool:
-        """Tell from a file's first bytes, which are also given decoded if they are text."""
-
-    def read(self, path: Path, options: ReadOptions, progress: Progress) -> Contents: ...
-
-
-# Asked in this order. The table takes any text, so it comes last.
-READERS: dict[str, Reader] = {
-    "netCDF": netcdf,
-    "GeoTIFF": geotiff,
-    "NumPy": matrix,
-    "xlsx": xlsx,
-    "Surfer": surfer,
-    "Geosoft GRD": geosoft,
-    "ER Mapper": ermapper,
-    "ESRI text": esri,
-    "GXF": gxf,
-    "ZMap": zmap,
-    "ICGEM": icgem,
-    "ASEG-GDF2": aseg,
-    "Scintrex": scintrex,
-    "UBC observations": ubc_data,
-    "UBC models": ubc_model,
-    "tables": table,
-}
-# By extension: the format's name, its writer, and what it can hold.
-WRITERS: dict[str, tuple[str, Callable[[Path, Any], None], tuple[type, ...]]] = {
-    ".nc": ("netCDF", netcdf.write, (Grid, Stations, Profile, Volume)),
-    ".tif": ("GeoTIFF", geotiff.write, (Grid,)),
-    ".tiff": ("GeoTIFF", geotiff.write, (Grid,)),
-    ".grd": ("Surfer 7", surfer.write, (Grid,)),
-    ".asc": ("ESRI text", esri.write, (Grid,)),
-    ".csv": ("CSV", table.write, (Grid, Stations, Profile)),
-    ".vti": ("VTK image", vtk.write, (Volume,)),
-    ".vtk": ("Legacy VTK", vtk.write, (Volume,)),
-    ".msh": ("UBC mesh and model", ubc_model.write, (Volume,)),
-    ".den": ("UBC model and mesh", ubc_model.write, (Volume,)),
-    ".mod": ("UBC model and mesh", ubc_model.write, (Volume,)),
-}
-EXTENSIONS = (
-    "nc nc4 cdf grd tif tiff ers asc gxf gdf zmap npy csv tsv txt "
-    "xyz dat dfn xlsx obs grv gg msh mod den"
+FORMATS = (
+    netcdf.FORMAT,
+    geotiff.FORMAT,
+    matrix.FORMAT,
+    xlsx.FORMAT,
+    surfer.FORMAT,
+    geosoft.FORMAT,
+    ermapper.FORMAT,
+    esri.FORMAT,
+    gxf.FORMAT,
+    zmap.FORMAT,
+    icgem.FORMAT,
+    aseg.FORMAT,
+    scintrex.FORMAT,
+    vtk.FORMAT,
+    ubc_data.FORMAT,
+    ubc_model.FORMAT,
+    table.FORMAT,
 )
+"""Each is asked in this order whether a file is its own. Tables take any text, so come last."""
 
+# How PNG, JPEG and GIF files start.
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
+# Two grids have the same nodes if their coordinates agree to this share.
+_SAME_NODES = 1e-9
+
+
+def _all_writers() -> dict[str, Writer]:
+    """Gather the formats' writers by extension, with those that take grids first."""
+    writers = {suffix: writer for each in FORMATS for suffix, writer in each.writers.items()}
+    of_grids = {suffix: writer for suffix, writer in writers.items() if Grid in writer.kinds}
+    return of_grids | writers
+
+
+READERS = {each.name: each.reader for each in FORMATS if each.reader}
+"""By the name of the format."""
+WRITERS = _all_writers()
+"""By extension, with its dot."""
+EXTENSIONS = " ".join(
+    dict.fromkeys(suffix[1:] for reader in READERS.values() for suffix in reader.suffixes)
+)
+"""Those that a file dialog offers to open: without dots, and with spaces between them."""
 
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before the message of whatever goes wrong with it."""
+    """Put the file's name before the message of whatever goes wrong in reading it.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Raises
+    ------
+    LimitError
+        In place of a `LimitError`.
+    ReadError
+        In place of any other of our errors, whose `settings` it keeps, or of an `OSError`.
+    """
     try:
         yield
     except GravstudioError as error:
@@ -103,76 +112,157 @@ def naming(path: Path) -> Iterator[None]:
         raise ReadError(f"Cannot read {path.name}. {error.strerror or error}.") from None
 
 
-def load(path: Path, options: ReadOptions, progress: Progress = silent) -> Contents:
-    with naming(path):
-        if not path.exists():
-            raise GravstudioError(f"The file does not exist in {path.absolute().parent}.")
-        if not path.is_file():
-            raise GravstudioError("It is a folder or a device, not a file.")
-        if path.stat().st_size > MOST_BYTES:
-            raise LimitError(f"It is larger than the limit of {MOST_BYTES // 2**30} GiB.")
-        path = (
-            (path.suffix.lower() == ".dat" and aseg.beside(path, ".dfn"))
-            or ermapper.header_beside(path)
-            or path
-        )
-        if reader := _reader(path):
-            return completed(reader.read(path, options, progress), path)
-        raise GravstudioError(f"It is not a grid or a table that we know ({', '.join(READERS)}).")
-
-
-def _reader(path: Path) -> Reader | None:
-    with path.open("rb") as file:
-        head = file.read(HEAD_BYTES)
-    if not head:
-        raise GravstudioError("The file is empty.")
-    if head.startswith(_PICTURES):
-        raise GravstudioError(PICTURE)
-    text = head_as_text(head)
-    return next((reader for reader in READERS.values() if reader.recognises(head, text)), None)
-
-
 def load_all(paths: Sequence[Path], options: ReadOptions, progress: Progress = silent) -> Contents:
-    """Load one file; or several grids on the same nodes, each with its component in its name."""
+    """Load what a file holds, recognising its format by its content.
+
+    Parameters
+    ----------
+    paths
+        One file; or several grids on the same nodes, each with its component in its name.
+    options
+        Only those that say how to parse a file matter here, such as `decimal` and `companion`.
+    progress
+        Is told the fraction done, and may cancel.
+
+    Returns
+    -------
+    Raster or Table
+        In the file's own names and units.
+
+    Raises
+    ------
+    ReadError
+        If a file is missing, damaged or of no known format, or the grids do not belong together.
+    LimitError
+        If one is too big.
+    """
     if len(paths) == 1:
-        return load(paths[0], options, progress)
+        return _load(paths[0], options, progress)
     variables: dict[str, Variable] = {}
     first: Raster | None = None
     for done, path in enumerate(paths):
-        raster = load(path, options, part(progress, done / len(paths), (done + 1) / len(paths)))
+        stage = part(progress, done / len(paths), (done + 1) / len(paths))
+        raster = _load(path, options, stage)
         with naming(path):
             if not isinstance(raster, Raster) or raster.depth is not None:
-                raise GravstudioError("Only grids can be opened together as one dataset.")
-            first = first or raster
-            if not all(
-                a.shape == b.shape and np.allclose(a, b, rtol=1e-9)
-                for a, b in ((raster.x, first.x), (raster.y, first.y))
-            ):
-                raise GravstudioError(f"Its nodes are not those of {paths[0].name}.")
-            for name, variable in raster.variables.items():
-                name = name if field_of(name) else path.stem
-                if not field_of(name) or field_of(name) in map(field_of, variables):
-                    raise GravstudioError(
-                        "Its name must say which component it is, and no two the "
-                        "same: txx, Gzz, GNE, GUV and so on."
-                    )
-                variables[name] = variable
+                raise ReadError("Only grids can be opened together as one dataset.")
+            if first is None:
+                first = raster
+            if not (_are_same_nodes(raster.x, first.x) and _are_same_nodes(raster.y, first.y)):
+                raise ReadError(f"Its nodes are not those of {paths[0].name}.")
+            _add_components(variables, raster, path)
     assert first is not None
     return replace(first, variables=variables)
 
 
+def _are_same_nodes(axis: Array, other: Array) -> bool:
+    """Tell whether two axes agree but for rounding."""
+    return axis.shape == other.shape and np.allclose(axis, other, rtol=_SAME_NODES)
+
+
+def _add_components(variables: dict[str, Variable], raster: Raster, path: Path) -> None:
+    """Add a grid's variables, under the file's name where their own tells no component."""
+    for own_name, variable in raster.variables.items():
+        name = own_name if field_of(own_name) else path.stem
+        field = field_of(name)
+        if field is None or field in map(field_of, variables):
+            raise ReadError(
+                "Its name must say which component it is, and no two the "
+                "same: txx, Gzz, GNE, GUV and so on."
+            )
+        variables[name] = variable
+
+
+def _load(path: Path, options: ReadOptions, progress: Progress) -> Contents:
+    """Load one file, with what its sidecars add."""
+    with naming(path):
+        if not path.exists():
+            raise ReadError(f"The file does not exist in {path.absolute().parent}.")
+        if not path.is_file():
+            raise ReadError("It is a folder or a device, not a file.")
+        if path.stat().st_size > MOST_BYTES:
+            raise LimitError(f"It is larger than the limit of {MOST_BYTES // 2**30} GiB.")
+        # The data half of a pair is read through the half that describes it.
+        path = aseg.definition_beside(path) or ermapper.header_beside(path) or path
+        contents = _reader_for(path).read(path, options, progress)
+        return completed(contents, path)
+
+
+def _reader_for(path: Path) -> Reader:
+    """Return the first reader that recognises the start of a file."""
+    start = first_bytes(path)
+    if not start:
+        raise ReadError("The file is empty.")
+    if start.startswith(_PICTURES):
+        raise ReadError(PICTURE)
+    text = head_as_text(start)
+    head = Head(raw=start, text=text or "", is_text=text is not None)
+    for name, reader in READERS.items():
+        if reader.recognises(head):
+            _log.debug("%s is recognised as %s", path.name, name)
+            return reader
+    raise ReadError(f"It is not a grid or a table that we know ({', '.join(READERS)}).")
+
+
 def writer_for(path: Path, kind: type | None = None) -> Callable[[Path, Any], None]:
-    fitting = {
-        suffix: each
-        for suffix, (_, each, kinds) in WRITERS.items()
-        if kind is None or kind in kinds
-    }
-    if path.suffix.lower() not in fitting:
+    """Find the function that writes a file, so that a bad name is refused before any long work.
+
+    Parameters
+    ----------
+    path
+        Its extension names the format.
+    kind
+        The class of the dataset, if it is known.
+
+    Returns
+    -------
+    Callable
+        Takes the path and the dataset.
+
+    Raises
+    ------
+    WriteError
+        If no format of that extension holds that kind. The message lists those that do.
+    """
+    fitting = [suffix for suffix, writer in WRITERS.items() if kind is None or kind in writer.kinds]
+    suffix = path.suffix.lower()
+    if suffix not in fitting:
         what = f"{kind.__name__.lower()} data as " if kind else ""
         raise WriteError(f"Cannot write {what}{path.name}. End its name in {', '.join(fitting)}.")
-    return fitting[path.suffix.lower()]
+    return WRITERS[suffix].write
 
 
 def write(path: str | PathLike[str], data: Data) -> None:
-    """Write a dataset in the format that the extension names, in mGal, E, kg/m³ and metres."""
-    writer_for(Path(path), type(data))(Path(path), data)
+    """Write a dataset in the format that the extension names, in mGal, E, kg/m³ and metres.
+
+    Parameters
+    ----------
+    path
+        The file to make or replace. ``.nc`` holds any dataset, and ``.csv`` any but a volume.
+        Grids also go to ``.tif``, and to ``.grd`` (Surfer 7) and ``.asc`` with a file for each
+        field. Volumes go to ``.vti`` and ``.vtk``, and to a UBC pair in g/cm³ (``.msh``, ``.den``
+        or ``.mod``). What a format cannot hold, such as the CRS, goes in small files beside it.
+    data
+        A grid, stations, a profile or a volume, in SI.
+
+    Raises
+    ------
+    WriteError
+        If the format cannot hold the dataset, or the file cannot be written. Any earlier file of
+        that name is still whole.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from gravstudio import Profile
+    >>> profile = Profile(distance=[0, 5], fields={"gz": [2e-5, 3.5e-5]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "line.csv")
+    ...     write(path, profile)
+    ...     print(path.read_text(), end="")
+    distance (m),gz (mGal)
+    0,2
+    5,3.5
+    """
+    path = Path(path)
+    writer_for(path, type(data))(path, data)

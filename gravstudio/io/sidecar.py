@@ -1,82 +1,144 @@
 """The files beside a grid that keep what its format cannot: .prj, and GDAL's .aux.xml."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
 
 from gravstudio.core.grid import Grid
 from gravstudio.core.units import file_unit
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import Contents
+from gravstudio.io.contents import HEIGHT_TAG, Contents, Variable
 from gravstudio.io.crs import canonical
 from gravstudio.io.text import HEAD_BYTES, open_text
 
-C = TypeVar("C", bound=Contents)
+
+def completed(contents: Contents, path: Path) -> Contents:
+    """Add what the sidecars say, where the file itself is silent. A damaged one is passed over.
+
+    Parameters
+    ----------
+    contents
+        What the file holds.
+    path
+        The file.
+
+    Returns
+    -------
+    Contents
+        With any CRS and sensor height, and the name and unit of a lone variable.
+    """
+    crs = contents.crs or _crs_beside(path)
+    try:
+        auxiliary = ElementTree.fromstring(_text_of(_auxiliary_path(path)))
+        height = float(_tag(auxiliary, HEIGHT_TAG) or 0)
+    except (ElementTree.ParseError, ValueError):
+        return replace(contents, crs=crs)
+    return replace(
+        contents,
+        crs=crs or canonical(auxiliary.findtext("SRS")),
+        variables=_described(contents.variables, auxiliary),
+        height=contents.height or height or None,
+    )
 
 
-def _text(path: Path) -> str:
+def _auxiliary_path(path: Path) -> Path:
+    """Return where GDAL keeps what it knows of a file."""
+    return path.with_name(f"{path.name}.aux.xml")
+
+
+def _text_of(path: Path) -> str:
+    """Read a sidecar; nothing if there is none."""
     if not path.is_file():
         return ""
     with open_text(path) as file:
         return file.read(HEAD_BYTES)
 
 
-def completed(contents: C, path: Path) -> C:
-    """Add what the sidecars say, where the file itself is silent."""
-    crs = contents.crs or canonical(
-        _text(path.with_suffix(".prj")) or _text(path.with_suffix(".PRJ"))
-    )
-    try:
-        root = ElementTree.fromstring(_text(path.with_name(f"{path.name}.aux.xml")))
-        height = float(root.findtext("Metadata/MDI[@key='sensor_height']") or 0)
-    except (ElementTree.ParseError, ValueError):
-        return replace(contents, crs=crs)
-    variables = contents.variables
-    if len(variables) == 1:
-        ((name, variable),) = variables.items()
-        unit = variable.unit or root.findtext("PAMRasterBand/UnitType")
-        variables = {
-            root.findtext("PAMRasterBand/Description") or name: replace(variable, unit=unit)
-        }
-    return replace(
-        contents,
-        crs=crs or canonical(root.findtext("SRS")),
-        variables=variables,
-        height=contents.height or height or None,
-    )
+def _crs_beside(path: Path) -> str | None:
+    """Return the CRS in the .prj of the same name."""
+    return canonical(_text_of(path.with_suffix(".prj")) or _text_of(path.with_suffix(".PRJ")))
+
+
+def _tag(auxiliary: Element, key: str) -> str | None:
+    """Return an item of an .aux.xml's metadata."""
+    return auxiliary.findtext(f"Metadata/MDI[@key='{key}']")
+
+
+def _described(variables: Mapping[str, Variable], auxiliary: Element) -> Mapping[str, Variable]:
+    """Give a lone variable the name and the unit of an .aux.xml's band."""
+    if len(variables) != 1:
+        return variables
+    ((name, variable),) = variables.items()
+    name = auxiliary.findtext("PAMRasterBand/Description") or name
+    unit = variable.unit or auxiliary.findtext("PAMRasterBand/UnitType")
+    return {name: replace(variable, unit=unit)}
 
 
 def write_projection(path: Path, crs: str | None) -> None:
-    if crs:
-        from pyproj import CRS
+    """Write the .prj that goes with a file.
 
+    Parameters
+    ----------
+    path
+        That file.
+    crs
+        Its CRS. With None, nothing is written.
+    """
+    if crs:
         with replacing(path.with_suffix(".prj")) as temporary:
-            temporary.write_text(
-                CRS(crs).to_wkt("WKT1_GDAL") or CRS(crs).to_wkt(), encoding="utf-8"
-            )
+            temporary.write_text(_well_known_text(crs), encoding="utf-8")
+
+
+def _well_known_text(crs: str) -> str:
+    """Describe a CRS in the older WKT, which more programs read, if it can be."""
+    from pyproj import CRS
+
+    return CRS(crs).to_wkt("WKT1_GDAL") or CRS(crs).to_wkt()
 
 
 def write_sidecars(path: Path, grid: Grid, field: str) -> None:
+    """Write the .prj and the .aux.xml that go with a file of one field.
+
+    Parameters
+    ----------
+    path
+        That file.
+    grid
+        Gives the CRS and the sensor's height.
+    field
+        The name of the field that the file holds.
+    """
     write_projection(path, grid.crs)
-    root = ElementTree.Element("PAMDataset")
+    auxiliary = Element("PAMDataset")
     if grid.crs:
-        ElementTree.SubElement(root, "SRS").text = path.with_suffix(".prj").read_text(
-            encoding="utf-8"
-        )
-    ElementTree.SubElement(
-        ElementTree.SubElement(root, "Metadata"), "MDI", key="sensor_height"
-    ).text = repr(grid.height)
-    band = ElementTree.SubElement(root, "PAMRasterBand", band="1")
-    ElementTree.SubElement(band, "Description").text = field
-    ElementTree.SubElement(band, "UnitType").text = file_unit(field)
-    with replacing(path.with_name(f"{path.name}.aux.xml")) as temporary:
-        ElementTree.ElementTree(root).write(temporary, encoding="utf-8")
+        SubElement(auxiliary, "SRS").text = _well_known_text(grid.crs)
+    metadata = SubElement(auxiliary, "Metadata")
+    SubElement(metadata, "MDI", key=HEIGHT_TAG).text = repr(grid.height)
+    band = SubElement(auxiliary, "PAMRasterBand", band="1")
+    SubElement(band, "Description").text = field
+    SubElement(band, "UnitType").text = file_unit(field)
+    with replacing(_auxiliary_path(path)) as temporary:
+        ElementTree.ElementTree(auxiliary).write(temporary, encoding="utf-8")
 
 
-def one_field_each(path: Path, grid: Grid) -> dict[Path, str]:
-    """For a format that holds one field: the main one goes to `path`, and the others beside it."""
+def path_of_each_field(path: Path, grid: Grid) -> dict[str, Path]:
+    """Name the files of a grid, in a format that holds one field.
+
+    Parameters
+    ----------
+    path
+        Where the main field goes.
+    grid
+        Its other fields go beside that, as in "survey_txx.grd".
+
+    Returns
+    -------
+    dict
+        The path of each field.
+    """
     return {
-        path if name == grid.main_field else path.with_stem(f"{path.stem}_{name}"): name
-        for name in grid.fields
+        field: path if field == grid.main_field else path.with_stem(f"{path.stem}_{field}")
+        for field in grid.fields
     }

@@ -1,1 +1,1 @@
-"""One module for each file format."""
+"""One module for each file format. Each ends by declaring its `FORMAT`."""

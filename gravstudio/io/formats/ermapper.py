@@ -6,50 +6,84 @@ from typing import Any
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import Raster, cut_short
+from gravstudio.io.contents import (
+    Raster,
+)
+from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.formats.gdal import read_raster
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import HEAD_BYTES, open_text
+from gravstudio.io.refusals import (
+    cut_short,
+)
+from gravstudio.io.text import (
+    HEAD_BYTES,
+    open_text,
+)
 
-
-def recognises(head: bytes, text: str | None) -> bool:
-    return bool(re.match(r"\s*(#.*\s+)*DatasetHeader\s+Begin", text or "", re.IGNORECASE))
+_HEADER_START = re.compile(r"\s*(#.*\s+)*DatasetHeader\s+Begin", re.IGNORECASE)
+_HEADER_END = re.compile(r"DatasetHeader\s+End", re.IGNORECASE)
+# Files that have a header of their own, even if an ER Mapper one lies beside them.
+_SELF_DESCRIBING = (".tif", ".tiff", ".grd", ".nc")
 
 
 def header_beside(path: Path) -> Path | None:
-    """The header that describes `path`, if that is the data half of a pair."""
-    if path.suffix.lower() in (".tif", ".tiff", ".grd", ".nc"):  # these have their own header
+    """Find the ER Mapper header that describes a file of values.
+
+    Parameters
+    ----------
+    path
+        Any file.
+
+    Returns
+    -------
+    Path or None
+        None unless `path` is the data half of a pair.
+    """
+    if path.suffix.lower() in _SELF_DESCRIBING:
         return None
     headers = (path.with_name(path.name + suffix) for suffix in (".ers", ".ERS", ".Ers"))
     return next((header for header in headers if header.is_file()), None)
 
 
-def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+def _recognises(head: Head) -> bool:
+    """Know a header by its first line that is not a comment."""
+    return bool(_HEADER_START.match(head.text))
+
+
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+    """Check that both halves are whole, and let GDAL read them."""
     with open_text(path) as file:
         header = file.read(HEAD_BYTES)
-    if not re.search(r"DatasetHeader\s+End", header, re.IGNORECASE):
-        raise GravstudioError("The header is cut short. Copy or export it again.")
-
-    def entry(key: str) -> str | None:
-        match = re.search(rf'^\s*{key}\s*=\s*"?([^"\n]*)', header, re.IGNORECASE | re.MULTILINE)
-        return match[1].strip() if match else None
-
-    if (entry("DataSetType") or "ERStorage").lower() != "erstorage":
-        raise GravstudioError("The header only points to another file. Open that file instead.")
-    data = path.with_name(Path(entry("DataFile") or path.stem).name)
+    if not _HEADER_END.search(header):
+        raise ReadError("The header is cut short. Copy or export it again.")
+    dataset_type = _entry(header, "DataSetType")
+    if dataset_type and dataset_type.lower() != "erstorage":
+        raise ReadError("The header only points to another file. Open that file instead.")
+    data_name = Path(_entry(header, "DataFile") or path.stem).name
+    data = path.with_name(data_name)
     if not data.is_file():
-        raise GravstudioError(
+        raise ReadError(
             f"Its values are kept in a second file, '{data.name}', which is missing. "
             "Put the two in one folder."
         )
+    return read_raster(path, "ERS", progress, lambda source: _check_length(source, data, header))
 
-    def check(source: Any) -> None:
-        # GDAL would fill the missing end of a short file with zeros.
-        expected = source.count * source.width * source.height * np.dtype(source.dtypes[0]).itemsize
-        found = data.stat().st_size - int(entry("HeaderOffset") or 0)
-        if found < expected:
-            raise cut_short(found, expected, f"bytes in '{data.name}'")
 
-    return read_raster(path, "ERS", progress, check)
+def _entry(header: str, key: str) -> str | None:
+    """Return the value of a line such as `DataFile = "survey"`, without its quotes."""
+    match = re.search(rf'^\s*{key}\s*=\s*"?([^"\n]*)', header, re.IGNORECASE | re.MULTILINE)
+    return match[1].strip() if match else None
+
+
+def _check_length(source: Any, data: Path, header: str) -> None:
+    """Refuse a short file of values, whose missing end GDAL would fill with zeros."""
+    bytes_per_value = np.dtype(source.dtypes[0]).itemsize
+    expected = source.count * source.width * source.height * bytes_per_value
+    found = data.stat().st_size - int(_entry(header, "HeaderOffset") or 0)
+    if found < expected:
+        raise cut_short(found, expected, f"bytes in '{data.name}'")
+
+
+FORMAT = Format("ER Mapper", Reader(_recognises, _read, suffixes=(".ers",)))

@@ -1,87 +1,136 @@
-"""ESRI text grids."""
+"""ESRI text grids: a few lines of header, then rows from north to south."""
 
 import re
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError, WriteError
+from gravstudio.core.errors import ReadError, WriteError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
-from gravstudio.core.units import file_unit, size_of
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import Raster, Variable, blanked, check_size
+from gravstudio.io.contents import (
+    Raster,
+    Variable,
+)
+from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
+from gravstudio.io.nulls import blanked
+from gravstudio.io.numerals import (
+    header_number,
+    is_null,
+    read_values,
+)
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.sidecar import one_field_each, write_sidecars
-from gravstudio.io.text import header_numbers, is_null, open_text, read_values
+from gravstudio.io.refusals import (
+    check_size,
+)
+from gravstudio.io.sidecar import path_of_each_field, write_sidecars
+from gravstudio.io.text import (
+    open_text,
+)
+from gravstudio.io.values import in_file_unit
 
-_NULL = -9999999
+_FIRST_ENTRY = re.compile(r"\s*(ncols|nrows)[\s=:]+\d", re.IGNORECASE)
 _ENTRY = re.compile(
-    r"\s*(ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?)[\s=:]+(\S+)",
+    r"\s*(?P<key>ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?)"
+    r"[\s=:]+(?P<value>\S+)",
     re.IGNORECASE,
 )
+# What is written for a missing value.
+_NULL = -9999999
+# Cells are square if their sides agree to this share.
+_SQUARE = 1e-9
 
 
-def recognises(head: bytes, text: str | None) -> bool:
-    return bool(re.match(r"\s*(ncols|nrows)[\s=:]+\d", text or "", re.IGNORECASE))
+def _recognises(head: Head) -> bool:
+    """Know the header by its first line, which gives a size."""
+    return bool(_FIRST_ENTRY.match(head.text))
 
 
-def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
-    header: dict[str, str] = {}
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+    """Read the grid, whose cells may be oblong if the header gives dx and dy."""
     with open_text(path) as file:
-        line = ""
-        for line in file:
-            if entry := _ENTRY.match(line):
-                header[entry[1].lower().replace("centre", "center")] = entry[2]
-                line = ""
-            elif line.strip():
-                break
-
-        def number(*keys: str) -> float:
-            key = next((key for key in keys if key in header), None)
-            if key is None:
-                raise GravstudioError(f"The header has no {keys[0]}: it is cut short or damaged.")
-            return header_numbers(header[key], 1, key)[0]
-
-        def axis(name: str, count: int) -> Array:
-            step = number("cellsize", f"d{name}")
-            first = number(f"{name}llcorner", f"{name}llcenter")
-            return first + step * (np.arange(count) + 0.5 * (f"{name}llcorner" in header))
-
-        rows, columns = int(number("nrows")), int(number("ncols"))
+        header, first_row = _read_header(file)
+        rows = int(_number(header, "nrows"))
+        columns = int(_number(header, "ncols"))
         check_size(rows, columns)
-        x, y = axis("x", columns), axis("y", rows)[::-1]
-        values = read_values(chain([line], file), rows * columns, progress).reshape(rows, columns)
-    nulls = [number(key) for key in header if key.startswith("nodata") and not is_null(header[key])]
-    variables = {"values": Variable(blanked(values, *nulls))}
-    return Raster(x=x, y=y, variables=variables)
+        x = _axis(header, "x", columns)
+        y = _axis(header, "y", rows)
+        values = read_values(chain([first_row], file), rows * columns, progress)
+    nulls = [
+        _number(header, key)
+        for key, text in header.items()
+        if key.startswith("nodata") and not is_null(text)
+    ]
+    values = blanked(values.reshape(rows, columns), *nulls)
+    return Raster(x=x, y=y[::-1], variables={"values": Variable(values)})
 
 
-def write(path: Path, grid: Grid) -> None:
-    (dx, dy), (west, _, south, _) = grid.spacing, grid.bounds
-    if not np.isclose(dx, dy, rtol=1e-9, atol=0):
+def _read_header(lines: Iterator[str]) -> tuple[dict[str, str], str]:
+    """Return the header's entries, and the line after them, which had to be read to tell."""
+    header: dict[str, str] = {}
+    for line in lines:
+        if entry := _ENTRY.match(line):
+            key = entry["key"].lower().replace("centre", "center")
+            header[key] = entry["value"]
+        elif line.strip():
+            return header, line
+    return header, ""
+
+
+def _number(header: dict[str, str], *keys: str) -> float:
+    """Return the value of the first of these keys that the header has."""
+    for key in keys:
+        if key in header:
+            return header_number(header[key], key)
+    raise ReadError(f"The header has no {keys[0]}: it is cut short or damaged.")
+
+
+def _axis(header: dict[str, str], name: str, count: int) -> Array:
+    """Return the ascending centres of the cells along x or y."""
+    step = _number(header, "cellsize", f"d{name}")
+    lower_left = _number(header, f"{name}llcorner", f"{name}llcenter")
+    cells_to_first_centre = 0.5 if f"{name}llcorner" in header else 0.0
+    return lower_left + step * (np.arange(count) + cells_to_first_centre)
+
+
+def _write(path: Path, grid: Grid) -> None:
+    """Write a file for each field, with sidecars."""
+    header = _header_of(grid)
+    for field, target in path_of_each_field(path, grid).items():
+        values = np.nan_to_num(in_file_unit(field, grid[field][::-1]), nan=_NULL)
+        with replacing(target) as temporary:
+            np.savetxt(temporary, values, fmt="%.12g", header=header, comments="")
+        write_sidecars(target, grid, field)
+
+
+def _header_of(grid: Grid) -> str:
+    """Return the header of a grid, whose cells must be square."""
+    x_spacing, y_spacing = grid.spacing
+    if not np.isclose(x_spacing, y_spacing, rtol=_SQUARE, atol=0):
         raise WriteError(
-            f"ESRI text grids have square cells, and these are {dx:g} by "
-            f"{dy:g} m. Resample them (--spacing)."
+            f"ESRI text grids have square cells, and these are {x_spacing:g} by "
+            f"{y_spacing:g} m. Resample them (--spacing).",
+            settings=["spacing"],
         )
-    header = {
-        "ncols": grid.shape[1],
-        "nrows": grid.shape[0],
+    rows, columns = grid.shape
+    west, _, south, _ = grid.bounds
+    entries = {
+        "ncols": columns,
+        "nrows": rows,
         "xllcorner": west,
         "yllcorner": south,
-        "cellsize": dx,
+        "cellsize": x_spacing,
         "NODATA_value": _NULL,
     }
-    for target, name in one_field_each(path, grid).items():
-        values = np.nan_to_num(grid[name][::-1] / size_of(file_unit(name)), nan=_NULL)
-        with replacing(target) as temporary:
-            np.savetxt(
-                temporary,
-                values,
-                "%.12g",
-                header="\n".join(f"{key} {value:.15g}" for key, value in header.items()),
-                comments="",
-            )
-        write_sidecars(target, grid, name)
+    return "\n".join(f"{key} {value:.15g}" for key, value in entries.items())
+
+
+FORMAT = Format(
+    "ESRI text",
+    Reader(_recognises, _read, suffixes=(".asc",)),
+    writers={".asc": Writer("ESRI text", _write, kinds=(Grid,))},
+)

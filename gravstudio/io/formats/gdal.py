@@ -7,57 +7,94 @@ from typing import Any
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import Raster, Variable, blanked, check_size
+from gravstudio.io.contents import (
+    HEIGHT_TAG,
+    Raster,
+    Transform,
+    Variable,
+)
 from gravstudio.io.crs import canonical
+from gravstudio.io.nulls import blanked
+from gravstudio.io.refusals import (
+    check_size,
+    undecodable,
+)
 
 
 def read_raster(
     path: Path, driver: str, progress: Progress, check: Callable[[Any], None]
 ) -> Raster:
-    """Read every band. `check` sees the open dataset first, and may refuse it."""
+    """Read every band of a file through rasterio.
+
+    Parameters
+    ----------
+    path
+        The file.
+    driver
+        GDAL's name for its format.
+    progress
+        Is told the fraction done, and may cancel.
+    check
+        Sees the open rasterio dataset before any values are read, and may refuse it.
+
+    Returns
+    -------
+    Raster
+        With each band's scale and offset applied, at the centres of the cells.
+    """
     import rasterio
+    from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
     try:
-        with warnings.catch_warnings(
-            action="ignore", category=rasterio.errors.NotGeoreferencedWarning
-        ):
+        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
             source = rasterio.open(path.resolve(), driver=driver)
         with source:
             check_size(source.height, source.width, variables=source.count)
             check(source)
-            variables = {}
-            for index in range(source.count):
-                progress(index / source.count)
-                name = source.descriptions[index] or f"band {index + 1}"
-                variables[f"{name} {index + 1}" if name in variables else name] = _band(
-                    source, index
-                )
-            crs = canonical(source.crs.to_wkt()) if source.crs else None
-            transform, shape = tuple(source.transform)[:6], source.shape
-            height = source.tags().get("sensor_height")
-    except rasterio.errors.RasterioError as error:
-        raise GravstudioError(
-            f"The file is cut short or damaged ({error.__cause__ or error}). "
-            "Copy or export it again."
-        ) from None
-    a, b, west, d, e, north = transform
-    west, north = west + (a + b) / 2, north + (d + e) / 2
+            return _raster(source, progress)
+    except RasterioError as error:
+        raise undecodable(error.__cause__ or error) from None
+
+
+def _raster(source: Any, progress: Progress) -> Raster:
+    """Read an open dataset."""
+    variables = {}
+    for index in range(source.count):
+        progress(index / source.count)
+        name = source.descriptions[index] or f"band {index + 1}"
+        if name in variables:
+            name = f"{name} {index + 1}"
+        variables[name] = _band(source, index)
+    centres = _at_centres(source.transform)
+    is_turned = centres.x_per_row != 0 or centres.y_per_column != 0
+    rows, columns = source.shape
+    tags = source.tags()
     return Raster(
-        x=west + a * np.arange(shape[1]),
-        y=north + e * np.arange(shape[0]),
-        transform=(a, b, west, d, e, north) if b or d else None,
+        x=centres.first_x + centres.x_per_column * np.arange(columns),
+        y=centres.first_y + centres.y_per_row * np.arange(rows),
+        transform=centres if is_turned else None,
         variables=variables,
-        crs=crs,
-        height=float(height) if height else None,
+        crs=canonical(source.crs.to_wkt()) if source.crs else None,
+        height=float(tags[HEIGHT_TAG]) if tags.get(HEIGHT_TAG) else None,
+    )
+
+
+def _at_centres(affine: Any) -> Transform:
+    """Move GDAL's transform from the outer corner of the first cell to its centre."""
+    corner = Transform(affine.a, affine.b, affine.c, affine.d, affine.e, affine.f)
+    return corner._replace(
+        first_x=corner.first_x + (corner.x_per_column + corner.x_per_row) / 2,
+        first_y=corner.first_y + (corner.y_per_column + corner.y_per_row) / 2,
     )
 
 
 def _band(source: Any, index: int) -> Variable:
+    """Read the band at an index from 0. GDAL itself counts them from 1."""
     stored = source.read(index + 1, masked=True)
     if np.iscomplexobj(stored):
-        raise GravstudioError("The values are complex numbers, not gravity.")
+        raise ReadError("The values are complex numbers, not gravity.")
     values = blanked(stored.data)
     values[np.ma.getmaskarray(stored)] = np.nan
     values *= source.scales[index]

@@ -4,70 +4,133 @@ import re
 import struct
 import zlib
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
+from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import PICTURE, Raster, Variable, blanked, check_size, cut_short
+from gravstudio.io.contents import (
+    Raster,
+    Variable,
+)
 from gravstudio.io.crs import canonical
+from gravstudio.io.formats.declaration import Format, Head, Reader
+from gravstudio.io.nulls import blanked
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import HEAD_BYTES
+from gravstudio.io.refusals import (
+    HEADER_CUT_SHORT,
+    PICTURE,
+    check_size,
+    cut_short,
+    undecodable,
+)
+from gravstudio.io.text import (
+    first_bytes,
+)
 
-_HEADER, _COMPRESSED = 512, 1024
+_HEADER_BYTES = 512
+# The header starts with a `_Storage` and a `_Geometry`.
+_STORAGE = struct.Struct("<5i")
+_GEOMETRY = struct.Struct("<5d")
+# This is added to the size of a value in a compressed grid.
+_COMPRESSED = 1024
+_VALUE_SIZES = (1, 2, 4, 8)
+# The types of value are unsigned integers, signed ones, floats, and then this.
+_COLOURS = 3
+# A stored vector is a row if the order is this, and a column if it is the negative.
+_BY_ROWS = 1
 
 
-def recognises(head: bytes, text: str | None) -> bool:
-    if len(head) < 20:
+class _Storage(NamedTuple):
+    """How the values are stored: as so many vectors, each of so many elements."""
+
+    value_size: int
+    value_type: int
+    elements: int
+    vectors: int
+    order: int
+
+
+class _Geometry(NamedTuple):
+    """Where the values are. The rotation is in degrees anticlockwise."""
+
+    element_spacing: float
+    vector_spacing: float
+    first_x: float
+    first_y: float
+    rotation: float
+
+
+def _recognises(head: Head) -> bool:
+    """Know the header, which has no signature, by the sense of its first five integers."""
+    if len(head.raw) < _STORAGE.size:
         return False
-    size, sign, across, along, order = struct.unpack_from("<5i", head)
+    storage = _Storage(*_STORAGE.unpack_from(head.raw))
+    size = storage.value_size
     return (
-        size in (1, 2, 4, 8, 1025, 1026, 1028, 1032)
-        and 0 <= sign <= 3
-        and min(across, along) > 0
-        and abs(order) == 1
+        (size in _VALUE_SIZES or size - _COMPRESSED in _VALUE_SIZES)
+        and 0 <= storage.value_type <= _COLOURS
+        and storage.elements > 0
+        and storage.vectors > 0
+        and abs(storage.order) == _BY_ROWS
     )
 
 
-def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
-    with path.open("rb") as file:
-        header = file.read(_HEADER)
-    if len(header) < _HEADER:
-        raise GravstudioError("The file is cut short inside its header.")
-    size, sign, across, along, order, de, dv, west, south, rotation = struct.unpack_from(
-        "<5i5d", header
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+    """Read the grid, and its CRS from the .xml beside it."""
+    header = first_bytes(path, _HEADER_BYTES)
+    if len(header) < _HEADER_BYTES:
+        raise ReadError(HEADER_CUT_SHORT)
+    storage = _Storage(*_STORAGE.unpack_from(header))
+    geometry = _Geometry(*_GEOMETRY.unpack_from(header, offset=_STORAGE.size))
+    _check(storage, data_bytes=path.stat().st_size - _HEADER_BYTES)
+    values = _decoded(path)
+    if storage.order == _BY_ROWS:
+        spacing = (geometry.element_spacing, geometry.vector_spacing)
+    else:
+        spacing = (geometry.vector_spacing, geometry.element_spacing)
+    return Raster.turned(
+        (geometry.first_x, geometry.first_y),
+        spacing,
+        geometry.rotation,
+        values.shape,
+        variables={"values": Variable(values)},
+        crs=_crs_beside(path),
     )
-    if sign == 3:
-        raise GravstudioError(PICTURE)
-    check_size(along, across)
-    found = (path.stat().st_size - _HEADER) // (size % _COMPRESSED)
-    if size < _COMPRESSED and found < across * along:
-        raise cut_short(found, across * along, "values")
 
+
+def _check(storage: _Storage, data_bytes: int) -> None:
+    """Refuse a picture, a grid that is too big, and an uncompressed one that is cut short."""
+    if storage.value_type == _COLOURS:
+        raise ReadError(PICTURE)
+    check_size(storage.vectors, storage.elements)
+    if storage.value_size < _COMPRESSED:
+        found = data_bytes // storage.value_size
+        expected = storage.vectors * storage.elements
+        if found < expected:
+            raise cut_short(found, expected, "values")
+
+
+def _decoded(path: Path) -> Array:
+    """Return the values, indexed [y, x]."""
     from harmonica import load_oasis_montaj_grid
 
     try:
         with np.errstate(all="ignore"):
-            values = blanked(load_oasis_montaj_grid(path).to_numpy())
+            return blanked(load_oasis_montaj_grid(path).to_numpy())
     except (ValueError, zlib.error, UnboundLocalError, IndexError) as error:
-        raise GravstudioError(
-            f"The file is cut short or damaged ({error}). Copy or export it again."
-        ) from None
-    dx, dy = (de, dv) if order == 1 else (dv, de)
-    return Raster.turned(
-        (west, south),
-        (dx, dy),
-        rotation,
-        values.shape,
-        variables={"values": Variable(values)},
-        crs=_crs(path),
-    )
+        raise undecodable(error) from None
 
 
-def _crs(path: Path) -> str | None:
+def _crs_beside(path: Path) -> str | None:
+    """Return the CRS that Geosoft's own sidecar gives by its EPSG code."""
     sidecar = path.with_name(f"{path.name}.xml")
     if not sidecar.is_file():
         return None
-    with sidecar.open("rb") as file:
-        code = re.search(rb'wellknown_epsg="(\d+)"', file.read(HEAD_BYTES))
+    code = re.search(rb'wellknown_epsg="(\d+)"', first_bytes(sidecar))
     return canonical(f"EPSG:{int(code[1])}") if code else None
+
+
+FORMAT = Format("Geosoft GRD", Reader(_recognises, _read, suffixes=(".grd",)))

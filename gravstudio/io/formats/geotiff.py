@@ -3,60 +3,93 @@
 from pathlib import Path
 from typing import Any
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
-from gravstudio.core.units import file_unit, size_of
+from gravstudio.core.units import file_unit
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import PICTURE, Raster
+from gravstudio.io.contents import (
+    HEIGHT_TAG,
+    Raster,
+)
+from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
 from gravstudio.io.formats.gdal import read_raster
 from gravstudio.io.options import ReadOptions
+from gravstudio.io.refusals import (
+    PICTURE,
+)
+from gravstudio.io.values import in_file_unit
+
+# TIFF and BigTIFF, each in both orders of bytes.
+_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_COLOUR_BANDS = 3
 
 
-def recognises(head: bytes, text: str | None) -> bool:
-    return head[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+def _recognises(head: Head) -> bool:
+    """Know any TIFF by its signature."""
+    return head.raw.startswith(_SIGNATURES)
 
 
-def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+    """Read every band."""
     return read_raster(path, "GTiff", progress, _check)
 
 
 def _check(source: Any) -> None:
-    colours = {each.name for each in source.colorinterp}
-    if (
-        "palette" in colours
-        or (source.count >= 3 and source.dtypes[0] == "uint8")
-        or ("red" in colours and source.dtypes[0] == "uint16")
-    ):
-        raise GravstudioError(PICTURE)
+    """Refuse a TIFF that is a picture, or that has no coordinates."""
+    if _is_picture(source):
+        raise ReadError(PICTURE)
     if source.transform.is_identity:
-        source.read(1, window=((source.height - 1, source.height), (0, 1)))  # fails if cut short
-        raise GravstudioError(
+        # A file that is cut short may have lost its coordinates too. Then this fails first.
+        last_row = (source.height - 1, source.height)
+        source.read(1, window=(last_row, (0, 1)))
+        raise ReadError(
             "The TIFF has no coordinates, so its spacing is unknown. Export it as a GeoTIFF."
         )
 
 
-def write(path: Path, grid: Grid) -> None:
-    """One band for each field, named and with its unit."""
+def _is_picture(source: Any) -> bool:
+    """Tell whether the bands hold colours: from a palette, or in 8 or 16 bits."""
+    colours = {each.name for each in source.colorinterp}
+    value_type = source.dtypes[0]
+    return (
+        "palette" in colours
+        or (value_type == "uint8" and source.count >= _COLOUR_BANDS)
+        or (value_type == "uint16" and "red" in colours)
+    )
+
+
+def _write(path: Path, grid: Grid) -> None:
+    """Write one band for each field, named and with its unit."""
     import rasterio
 
-    (west, _, _, north), (rows, columns) = grid.bounds, grid.shape
-    transform = rasterio.Affine(grid.spacing[0], 0, west, 0, -grid.spacing[1], north)
-    options = {
+    rows, columns = grid.shape
+    west, _, _, north = grid.bounds
+    x_spacing, y_spacing = grid.spacing
+    profile = {
+        "driver": "GTiff",
+        "width": columns,
+        "height": rows,
+        "count": len(grid.fields),
+        "crs": grid.crs,
+        "transform": rasterio.Affine(x_spacing, 0, west, 0, -y_spacing, north),
         "dtype": "float64",
         "nodata": float("nan"),
         "compress": "deflate",
         "bigtiff": "if_safer",
         "interleave": "band",
     }
-    with (
-        replacing(path) as temporary,
-        rasterio.open(
-            temporary, "w", "GTiff", columns, rows, len(grid.fields), grid.crs, transform, **options
-        ) as file,
-    ):
-        for band, (name, values) in enumerate(grid.fields.items(), start=1):
-            file.write(values[::-1] / size_of(file_unit(name)), band)
-            file.set_band_description(band, name)
-            file.set_band_unit(band, file_unit(name))
-        file.update_tags(sensor_height=grid.height)
+    with replacing(path) as temporary, rasterio.open(temporary, "w", **profile) as file:
+        for band, (field, values) in enumerate(grid.fields.items(), start=1):
+            file.write(in_file_unit(field, values[::-1]), band)
+            file.set_band_description(band, field)
+            file.set_band_unit(band, file_unit(field))
+        file.update_tags(**{HEIGHT_TAG: grid.height})
+
+
+_WRITER = Writer("GeoTIFF", _write, kinds=(Grid,))
+FORMAT = Format(
+    "GeoTIFF",
+    Reader(_recognises, _read, suffixes=(".tif", ".tiff")),
+    writers={".tif": _WRITER, ".tiff": _WRITER},
+)

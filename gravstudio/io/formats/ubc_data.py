@@ -1,18 +1,40 @@
-"""UBC-GIF observations: GRAV3D's gz, and GG3D's gradients."""
+"""UBC-GIF observations: GRAV3D's gz, and GG3D's gradients.
+
+GG3D's file starts with a line of components. Then both give the number of rows, and rows of
+easting, northing, elevation, the values and perhaps their errors.
+"""
 
 import re
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import MOST_ROWS, Table, cut_short
-from gravstudio.io.formats.table import collect, too_many_rows
-from gravstudio.io.layout import Layout
+from gravstudio.io.contents import (
+    Table,
+)
+from gravstudio.io.formats.declaration import Format, Head, Reader
+from gravstudio.io.layout import (
+    Layout,
+    Row,
+)
+from gravstudio.io.numerals import (
+    is_number,
+)
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import marks_that_fit, open_text
+from gravstudio.io.refusals import (
+    MOST_ROWS,
+    cut_short,
+    too_many_rows,
+)
+from gravstudio.io.rows import collect
+from gravstudio.io.text import (
+    open_text,
+)
 
-# GG3D's x is north and its y east, although its positions are east, north and up.
+# GG3D's x is north and its y east, although its positions are east, north and up. So its
+# components are given compass names, which mean the same in any convention.
 _COMPONENTS = {
     "xx": "gnn",
     "xy": "gne",
@@ -23,52 +45,80 @@ _COMPONENTS = {
     "ne": "gne",
     "uv": "guv",
 }
+_POSITIONS = ("easting (m)", "northing (m)", "elevation (m)")
+# The first row of data is within so many characters of the start.
+_HEADER_REACH = 5000
 
 
-def cells_of(line: str) -> list[str]:
-    return re.sub(r"[,=]", " ", line.partition("!")[0]).lower().split()
+def ubc_rows(lines: Iterable[str]) -> Iterator[Row]:
+    """Split the lines of any UBC file into cells.
+
+    Parameters
+    ----------
+    lines
+        In which "!" starts a comment, and spaces, commas or "=" separate.
+
+    Yields
+    ------
+    list of str
+        The cells of each line that has any, in lower case.
+    """
+    for line in lines:
+        content, _, _ = line.partition("!")
+        if cells := re.sub(r"[,=]", " ", content).lower().split():
+            yield cells
 
 
-def _components(row: list[str]) -> list[str]:
-    row = row[1:] if row[:1] == ["datacomp"] else row
+def _components(row: Row) -> list[str]:
+    """Return the components that a row lists; none if it is another kind of row."""
+    if row[:1] == ["datacomp"]:
+        row = row[1:]
     return row if set(row) <= set(_COMPONENTS) else []
 
 
-def recognises(head: bytes, text: str | None) -> bool:
-    rows = [row for row in map(cells_of, (text or "")[:5000].splitlines()) if row][:3]
-    rows = rows[1:] if rows and _components(rows[0]) else rows
-    return (
-        len(rows) > 1
-        and len(rows[0]) == 1
-        and rows[0][0].isdigit()
-        and len(rows[1]) > 3
-        and all(map(marks_that_fit, rows[1]))
-    )
+def _recognises(head: Head) -> bool:
+    """Know the file by a lone count above a row of a position and values."""
+    rows = ubc_rows(head.text[:_HEADER_REACH].splitlines())
+    count_row = next(rows, [])
+    if _components(count_row):
+        count_row = next(rows, [])
+    first_row = next(rows, [])
+    is_count = len(count_row) == 1 and count_row[0].isdigit()
+    return is_count and len(first_row) > len(_POSITIONS) and all(map(is_number, first_row))
 
 
-def read(path: Path, options: ReadOptions, progress: Progress) -> Table:
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Table:
+    """Read the observations, in mGal or E."""
     with open_text(path) as file:
-        rows = (row for row in map(cells_of, file) if row)
-        first = next(rows)
-        names = [f"{_COMPONENTS[each]} (E)" for each in _components(first)]
-        count = int((next(rows) if names else first)[0])
+        rows = ubc_rows(file)
+        count_row = next(rows)
+        components = _components(count_row)
+        if components:
+            count_row = next(rows)
+        count = int(count_row[0])
         if count > MOST_ROWS:
             raise too_many_rows()
-        first, names = next(rows), names or ["gd (mGal)"]
-        extra = len(first) - 3 - len(names)
-        if extra not in (0, len(names)):
-            raise GravstudioError(
-                f"Its rows have {len(first)} columns, which does not fit {len(names)} components."
-            )
-        headings = [
-            "easting (m)",
-            "northing (m)",
-            "elevation (m)",
-            *names,
-            *(["error"] if extra == 1 else [f"spread {place}" for place in range(extra)]),
-        ]
-        layout = Layout(None, ".", 0, len(headings), headings, list(range(len(headings))))
-        variables = collect(chain([first], rows), layout, lambda _: progress(0.5))
-    if (found := len(variables["easting"].values)) < count:
+        first_row = next(rows)
+        layout = Layout.of_spaced_numbers(_headings(components, width=len(first_row)))
+        variables = collect(chain([first_row], rows), layout, lambda: progress(0.5))
+    found = len(variables["easting"].values)
+    if found < count:
         raise cut_short(found, count, "rows")
     return Table(variables=variables)
+
+
+def _headings(components: list[str], width: int) -> list[str]:
+    """Name the columns of rows that hold these gradients, or gz if there are none."""
+    values = [f"{_COMPONENTS[each]} (E)" for each in components] or ["gd (mGal)"]
+    error_count = width - len(_POSITIONS) - len(values)
+    if error_count not in (0, len(values)):
+        raise ReadError(
+            f"Its rows have {width} columns, which does not fit {len(values)} components."
+        )
+    if error_count == 1:
+        return [*_POSITIONS, *values, "error"]
+    # A dataset has errors for one field only, so several get names that are not taken for them.
+    return [*_POSITIONS, *values, *(f"spread {index}" for index in range(error_count))]
+
+
+FORMAT = Format("UBC observations", Reader(_recognises, _read, suffixes=(".obs", ".grv", ".gg")))

@@ -1,156 +1,254 @@
-"""UBC-GIF tensor meshes, and the density models on them. Either file finds the other."""
+"""UBC-GIF tensor meshes, and the density models on them. Either file finds the other.
+
+A mesh gives the numbers of cells east, north and down; its top south-west corner; and the cells'
+widths along each axis. A model gives one density to a line: downwards first, then east, then north.
+"""
 
 import re
-from itertools import islice
+from enum import StrEnum
+from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array
 from gravstudio.core.notes import remark
 from gravstudio.core.progress import Progress
+from gravstudio.core.units import size_of
 from gravstudio.core.volume import Volume
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import Raster, Variable, blanked, check_size, cut_short
-from gravstudio.io.formats.ubc_data import cells_of
+from gravstudio.io.contents import (
+    Raster,
+    Variable,
+)
+from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
+from gravstudio.io.formats.ubc_data import ubc_rows
+from gravstudio.io.layout import (
+    Row,
+)
 from gravstudio.io.notes import ReadNote
-from gravstudio.io.options import ReadOptions
-from gravstudio.io.sidecar import write_projection
-from gravstudio.io.text import (
-    head_as_text,
+from gravstudio.io.nulls import blanked
+from gravstudio.io.numerals import (
     header_numbers,
     is_null,
-    marks_that_fit,
-    open_text,
+    is_number,
     read_values,
 )
+from gravstudio.io.options import ReadOptions
+from gravstudio.io.refusals import (
+    check_size,
+    cut_short,
+)
+from gravstudio.io.sidecar import write_projection
+from gravstudio.io.text import (
+    first_bytes,
+    head_as_text,
+    open_text,
+)
 
+# The density of a cell above the ground.
 _AIR = -100.0
-_NEIGHBOURS = 200  # files that are looked at for the other half
+_UNIT = "g/cm3"
+_AXES = 3
+# The counts, the corner, and a line of widths for each axis.
+_MESH_LINES = 5
+_MOST_MESH_LINES = 100_000
+# A width such as "50", or a run of them such as "20*50".
+_WIDTHS = re.compile(r"(\d+\*)?[\d.e+-]+")
+_FEWEST_MODEL_LINES = 4
+
+# How much of a file is looked at to tell which half it is.
+_SAMPLE_BYTES = 40_000
+_SAMPLE_CHARACTERS = 20_000
+_SAMPLE_LINES = 60
+# How many files of the folder are looked at for the other half.
+_NEIGHBOURS = 200
 
 
-def _kind(text: str | None) -> str | None:
-    rows = [row for row in map(cells_of, (text or "")[:20_000].splitlines()[:60]) if row]
-    if len(rows) >= 3 and len(rows[0]) == len(rows[1]) == 3 and all(map(str.isdigit, rows[0])):
-        is_table = (
-            all(len(row) == 3 for row in rows)
-            and not any("*" in cell for cell in rows[2])
-            and rows[0] != ["3"] * 3
-        )
-        if (
-            not is_table
-            and all(re.fullmatch(r"(\d+\*)?[\d.e+-]+", cell) for cell in rows[2])
-            and all(map(marks_that_fit, rows[1]))
-        ):
-            return (
-                "mesh" if len(rows[2]) != 3 or "*" in "".join(rows[2]) or len(rows) == 5 else None
-            )
-    rows = rows[:-1]
-    return (
-        "model"
-        if len(rows) > 3
-        and all(len(row) == 1 and (marks_that_fit(row[0]) or is_null(row[0])) for row in rows)
-        else None
-    )
+class _Half(StrEnum):
+    """Which of the pair a file is."""
+
+    MESH = "mesh"
+    MODEL = "model"
 
 
-def recognises(head: bytes, text: str | None) -> bool:
-    return _kind(text) is not None
+class _Mesh(NamedTuple):
+    """A mesh's layers, rows and columns, its top south-west corner, and its cells, in metres."""
+
+    shape: tuple[int, int, int]
+    west: float
+    south: float
+    top_elevation: float
+    x_widths: Array
+    y_widths: Array
+    thicknesses: Array
 
 
-def _kind_of_file(path: Path) -> str | None:
-    with path.open("rb") as file:
-        return _kind(head_as_text(file.read(40_000)))
+def _recognises(head: Head) -> bool:
+    """Know either half by the shape of its first lines."""
+    return _half_in(head.text) is not None
 
 
-def _partner(path: Path, kind: str, options: ReadOptions) -> Path:
+def _half_in(text: str) -> _Half | None:
+    """Tell which half starts with this text, if either does."""
+    rows = list(ubc_rows(text[:_SAMPLE_CHARACTERS].splitlines()[:_SAMPLE_LINES]))
+    if _is_mesh(rows):
+        return _Half.MESH
+    if _is_model(rows[:-1]):  # the sample may end inside the last
+        return _Half.MODEL
+    return None
+
+
+def _is_mesh(rows: list[Row]) -> bool:
+    """Tell whether rows start with three counts, a corner and widths, and are no table."""
+    try:
+        counts, corner, widths, *_ = rows
+    except ValueError:
+        return False
+    has_counts = len(counts) == _AXES and all(cell.isdigit() for cell in counts)
+    has_corner = len(corner) == _AXES and all(is_number(cell) for cell in corner)
+    has_widths = all(_WIDTHS.fullmatch(cell) for cell in widths)
+    if not (has_counts and has_corner and has_widths):
+        return False
+    if len(widths) != _AXES or any("*" in cell for cell in widths):
+        return True
+    # So far it could be a table of x, y and value. A mesh has five lines, and they are all three
+    # cells wide only if it has three cells each way.
+    is_three_wide = all(len(row) == _AXES for row in rows)
+    return len(rows) == _MESH_LINES and (not is_three_wide or counts == ["3", "3", "3"])
+
+
+def _is_model(rows: list[Row]) -> bool:
+    """Tell whether rows are a single column of numbers."""
+    if len(rows) < _FEWEST_MODEL_LINES or any(len(row) != 1 for row in rows):
+        return False
+    return all(is_number(cell) or is_null(cell) for (cell,) in rows)
+
+
+def _half_of_file(path: Path) -> _Half | None:
+    """Tell which half a file is, if either."""
+    return _half_in(head_as_text(first_bytes(path, _SAMPLE_BYTES)) or "")
+
+
+def _other_half(path: Path, wanted: _Half, options: ReadOptions) -> Path:
+    """Return the companion file, or else the only such half of this name or in this folder."""
     if options.companion:
         return Path(options.companion)
-    found = [
-        each
-        for each in islice(sorted(path.parent.iterdir()), _NEIGHBOURS)
-        if each.is_file() and _kind_of_file(each) == kind
-    ]
-    found = [each for each in found if each.stem == path.stem] or found
-    if len(found) != 1:
-        what = (
-            "one column of numbers: if it is a UBC model, it"
-            if kind == "mesh"
-            else "a UBC mesh, and"
-        )
-        raise GravstudioError(
-            f"It is {what} needs its {kind}. {len(found)} lie beside it; "
-            "name the one to use (--companion)."
-        )
-    return found[0]
-
-
-def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
-    mesh, model = (
-        (path, _partner(path, "model", options))
-        if _kind_of_file(path) == "mesh"
-        else (_partner(path, "mesh", options), path)
+    neighbours = sorted(path.parent.iterdir())[:_NEIGHBOURS]
+    halves = [each for each in neighbours if each.is_file() and _half_of_file(each) is wanted]
+    namesakes = [each for each in halves if each.stem == path.stem]
+    found = namesakes or halves
+    if len(found) == 1:
+        return found[0]
+    if wanted is _Half.MESH:
+        need = "It is one column of numbers: if it is a UBC model, it needs its mesh."
+    else:
+        need = "It is a UBC mesh, and needs its model."
+    raise ReadError(
+        f"{need} {len(found)} lie beside it; name the one to use (--companion).",
+        settings=["companion"],
     )
-    with open_text(mesh) as file:
-        cells = [cell for line in islice(file, 100_000) for cell in cells_of(line)]
-    *counts, west, south, top = header_numbers(" ".join(cells[:6]), 6, "the mesh's size and corner")
-    columns, rows, layers = map(int, counts)
-    check_size(layers, rows, columns)
-    runs = np.array(
-        [
-            header_numbers(cell.replace("*", " ") if "*" in cell else f"1 {cell}", 2, "a width")
-            for cell in cells[6:]
-        ]
-    ).reshape(-1, 2)
-    if runs[:, 0].sum() != sum(counts) or (runs <= 0).any():
-        raise cut_short(int(runs[:, 0].sum()), int(sum(counts)), "cell widths")
-    dx, dy, dz = np.split(np.repeat(runs[:, 1], runs[:, 0].astype(int)), [columns, columns + rows])
-    with open_text(model) as file:
-        values = blanked(read_values(file, layers * rows * columns, progress), _AIR)
+
+
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+    """Read the pair as a volume, whose depths count from the mesh's top."""
+    if _half_of_file(path) is _Half.MESH:
+        mesh_path = path
+        model_path = _other_half(path, _Half.MODEL, options)
+    else:
+        mesh_path = _other_half(path, _Half.MESH, options)
+        model_path = path
+    mesh = _read_mesh(mesh_path)
+    layers, rows, columns = mesh.shape
+    with open_text(model_path) as file:
+        stored = blanked(read_values(file, rows * columns * layers, progress), _AIR)
+    density = np.moveaxis(stored.reshape(rows, columns, layers), -1, 0)
+    text = (
+        f"The mesh is {mesh_path.name} and the model {model_path.name}. Depths count "
+        f"from the mesh's top, at {mesh.top_elevation:g} m."
+    )
     return Raster(
-        x=west + _faces(dx),
-        y=south + _faces(dy),
-        depth=_faces(dz),
+        x=mesh.west + _faces(mesh.x_widths),
+        y=mesh.south + _faces(mesh.y_widths),
+        depth=_faces(mesh.thicknesses),
         faces=True,
         axis_unit="m",
-        variables={
-            "density": Variable(values.reshape(rows, columns, layers).transpose(2, 0, 1), "g/cm3")
-        },
-        notes=(
-            remark(
-                ReadNote.MESH_AND_MODEL,
-                f"The mesh is {mesh.name} and the model {model.name}. Depths count "
-                f"from the mesh's top, at {top:g} m.",
-            ),
-        ),
+        variables={"density": Variable(density, _UNIT)},
+        notes=(remark(ReadNote.MESH_AND_MODEL, text),),
     )
+
+
+def _read_mesh(path: Path) -> _Mesh:
+    """Read a mesh, however its numbers are spread over lines."""
+    with open_text(path) as file:
+        cells = list(chain.from_iterable(ubc_rows(islice(file, _MOST_MESH_LINES))))
+    header_length = 2 * _AXES
+    header = " ".join(cells[:header_length])
+    *counts, west, south, top = header_numbers(header, header_length, "the mesh's size and corner")
+    columns, rows, layers = map(int, counts)
+    check_size(layers, rows, columns)
+    widths = _widths(cells[header_length:], expected=sum(counts))
+    x_widths, y_widths, thicknesses = np.split(widths, [columns, columns + rows])
+    return _Mesh((layers, rows, columns), west, south, top, x_widths, y_widths, thicknesses)
+
+
+def _widths(cells: list[str], expected: float) -> Array:
+    """Return the widths along all three axes, with runs such as "20*50" written out."""
+    runs = []
+    for cell in cells:
+        count_and_width = cell.replace("*", " ") if "*" in cell else f"1 {cell}"
+        runs.append(header_numbers(count_and_width, 2, "a width"))
+    repeats, widths = np.reshape(runs, (-1, 2)).T
+    if repeats.sum() != expected or (repeats <= 0).any() or (widths <= 0).any():
+        raise cut_short(int(repeats.sum()), int(expected), "cell widths")
+    return np.repeat(widths, repeats.astype(int))
 
 
 def _faces(widths: Array) -> Array:
+    """Return the distance of each face from the first."""
     return np.r_[0, np.cumsum(widths)]
 
 
-def write(path: Path, volume: Volume) -> None:
-    """Write the mesh and the model, in g/cm³ as the format has it."""
-    mesh, model = (
-        (path, path.with_suffix(".den"))
-        if path.suffix.lower() == ".msh"
-        else (path.with_suffix(".msh"), path)
+def _write(path: Path, volume: Volume) -> None:
+    """Write the mesh and the model, in g/cm³ as the format has it. `path` is either of them."""
+    if path.suffix.lower() == ".msh":
+        mesh_path = path
+        model_path = path.with_suffix(".den")
+    else:
+        mesh_path = path.with_suffix(".msh")
+        model_path = path
+    density = np.moveaxis(volume["density"], 0, -1).ravel() / size_of("g/cm³")
+    with replacing(model_path) as temporary:
+        np.savetxt(temporary, np.nan_to_num(density, nan=_AIR), fmt="%.7g")
+    with replacing(mesh_path) as temporary:
+        temporary.write_text(_mesh_text(volume))
+    write_projection(mesh_path, volume.crs)
+
+
+def _mesh_text(volume: Volume) -> str:
+    """Describe a volume's cells, with the ground at an elevation of 0."""
+    layers, rows, columns = volume.shape
+    west, _, south, _ = volume.bounds
+    x_spacing, y_spacing = volume.spacing
+    top_elevation = 0 - volume.top  # plain negation would write "-0"
+    return (
+        f"{columns} {rows} {layers}\n"
+        f"{west:.15g} {south:.15g} {top_elevation:.15g}\n"
+        f"{columns}*{x_spacing:.15g}\n"
+        f"{rows}*{y_spacing:.15g}\n"
+        f"{layers}*{volume.thickness:.15g}\n"
     )
-    (layers, rows, columns), (west, _, south, _) = volume.shape, volume.bounds
-    sizes = zip((columns, rows, layers), (*volume.spacing, volume.thickness), strict=True)
-    with replacing(model) as temporary:
-        np.savetxt(
-            temporary,
-            np.nan_to_num(volume["density"].transpose(1, 2, 0).ravel() / 1000, nan=_AIR),
-            "%.7g",
-        )
-    with replacing(mesh) as temporary:
-        lines = [
-            f"{columns} {rows} {layers}",
-            f"{west:.15g} {south:.15g} {0 - volume.top:.15g}",
-            *(f"{count}*{size:.15g}" for count, size in sizes),
-        ]
-        temporary.write_text("\n".join(lines) + "\n")
-    write_projection(mesh, volume.crs)
+
+
+_MODEL_WRITER = Writer("UBC model and mesh", _write, kinds=(Volume,))
+FORMAT = Format(
+    "UBC models",
+    Reader(_recognises, _read, suffixes=(".msh", ".mod", ".den")),
+    writers={
+        ".msh": Writer("UBC mesh and model", _write, kinds=(Volume,)),
+        ".den": _MODEL_WRITER,
+        ".mod": _MODEL_WRITER,
+    },
+)

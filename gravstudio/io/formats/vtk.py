@@ -2,24 +2,35 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from gravstudio.core.volume import Volume
 from gravstudio.io.atomic import replacing
+from gravstudio.io.formats.declaration import Format, Writer
 
 
-def write(path: Path, volume: Volume) -> None:
+def _write(path: Path, volume: Volume) -> None:
+    """Write the densities as the cells of an image. The extension decides between the two forms."""
     import pyvista
 
+    layers, rows, columns = volume.shape
     west, _, south, _ = volume.bounds
-    cells = pyvista.ImageData(
-        dimensions=np.add(volume.shape[::-1], 1),
+    image = pyvista.ImageData(
+        dimensions=(columns + 1, rows + 1, layers + 1),  # of the cells' corners
         spacing=(*volume.spacing, volume.thickness),
         origin=(west, south, -volume.bottom),
     )
-    cells.cell_data["density"] = volume["density"][::-1].ravel()
-    cells.field_data["units"] = ["kg/m3"]
+    bottom_first = volume["density"][::-1]
+    image.cell_data["density"] = bottom_first.ravel()
+    image.field_data["units"] = ["kg/m3"]
     if volume.crs:
-        cells.field_data["crs"] = [volume.crs.encode("ascii", "replace").decode()]
+        image.field_data["crs"] = [volume.crs.encode("ascii", "replace").decode()]
     with replacing(path) as temporary:
-        cells.save(temporary)
+        image.save(temporary)
+
+
+FORMAT = Format(
+    "VTK",
+    writers={
+        ".vti": Writer("VTK image", _write, kinds=(Volume,)),
+        ".vtk": Writer("Legacy VTK", _write, kinds=(Volume,)),
+    },
+)

@@ -3,65 +3,106 @@
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import Raster, Variable, blanked, check_size
+from gravstudio.io.contents import (
+    Raster,
+    Variable,
+)
+from gravstudio.io.formats.declaration import Format, Head, Reader
+from gravstudio.io.nulls import blanked
+from gravstudio.io.numerals import (
+    header_number,
+    header_numbers,
+    read_values,
+)
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import header_numbers, open_text, read_values
+from gravstudio.io.refusals import (
+    check_size,
+)
+from gravstudio.io.text import (
+    open_text,
+)
+
+_HEADER_START = re.compile(r"(^|\r)\s*@[^\n\r]*,\s*GRID\s*,", re.IGNORECASE | re.MULTILINE)
+# A header whose closing "@" is lost is given up after so many cells.
+_MOST_HEADER_CELLS = 30
 
 
-def recognises(head: bytes, text: str | None) -> bool:
-    return bool(re.search(r"(?im)(^|\r)\s*@[^\n\r]*,\s*GRID\s*,", text or ""))
+class _Header(NamedTuple):
+    """The first cells between the two lines that start with "@", as text."""
+
+    field_width: str
+    null_number: str
+    null_text: str
+    decimals: str
+    first_column: str
+    rows: str
+    columns: str
+    west: str
+    east: str
+    south: str
+    north: str
 
 
-def read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+def _recognises(head: Head) -> bool:
+    """Know the header by a line such as "@name HEADER, GRID, 5"."""
+    return bool(_HEADER_START.search(head.text))
+
+
+def _read(path: Path, options: ReadOptions, progress: Progress) -> Raster:
+    """Read the grid. Its limits are those of the nodes, not of the cells' edges."""
     with open_text(path) as file:
         lines = (line for line in file if line.strip() and not line.lstrip().startswith("!"))
-        for line in lines:
-            if line.lstrip().startswith("@"):
-                break
-        cells: list[str] = []
-        for line in lines:
-            if line.lstrip().startswith("@") or len(cells) > 30:
-                break
-            cells += [cell.strip() for cell in line.strip().removesuffix(",").split(",")]
-        if len(cells) < 11:
-            raise GravstudioError("The file is cut short or damaged inside its header.")
-        width, decimals = (
-            int(each)
-            for each in header_numbers(f"{cells[0]} {cells[3] or 0}", 2, "the field width")
+        header = _read_header(lines)
+        style = f"{header.field_width} {header.decimals or 0}"
+        width, decimals = map(int, header_numbers(style, 2, "the field width"))
+        geometry = " ".join(
+            [header.rows, header.columns, header.west, header.east, header.south, header.north]
         )
-        rows, columns, west, east, south, north = header_numbers(
-            " ".join(cells[5:11]), 6, "the size and the limits"
-        )
-        check_size(int(rows), int(columns))
-        nulls = (
-            header_numbers(cells[1] or cells[2], 1, "the null value")
-            if cells[1] or cells[2]
-            else []
-        )
-        values = read_values(
-            _separated(lines, max(width, 1), decimals), int(rows) * int(columns), progress
-        )
-    # The limits are those of the nodes, not of the cells' edges.
-    x, y = np.linspace(west, east, int(columns)), np.linspace(north, south, int(rows))
+        *size, west, east, south, north = header_numbers(geometry, 6, "the size and the limits")
+        rows, columns = map(int, size)
+        check_size(rows, columns)
+        null = header.null_number or header.null_text
+        nulls = [header_number(null, "the null value")] if null else []
+        stored = read_values(_separated(lines, max(width, 1), decimals), rows * columns, progress)
+    values = blanked(stored, *nulls).reshape(columns, rows).T
     return Raster(
-        x=x, y=y, variables={"values": Variable(blanked(values, *nulls).reshape(len(x), len(y)).T)}
+        x=np.linspace(west, east, columns),
+        y=np.linspace(north, south, rows),
+        variables={"values": Variable(values)},
     )
+
+
+def _read_header(lines: Iterator[str]) -> _Header:
+    """Read up to the values."""
+    for line in lines:
+        if line.lstrip().startswith("@"):
+            break
+    cells: list[str] = []
+    for line in lines:
+        if line.lstrip().startswith("@") or len(cells) > _MOST_HEADER_CELLS:
+            break
+        cells += [cell.strip() for cell in line.strip().removesuffix(",").split(",")]
+    needed = len(_Header._fields)
+    if len(cells) < needed:
+        raise ReadError("The file is cut short or damaged inside its header.")
+    return _Header(*cells[:needed])
 
 
 def _separated(lines: Iterable[str], width: int, decimals: int) -> Iterator[str]:
     """Part the fields that touch, and give those without a decimal point their implied one."""
-    for line in lines:
-        line, cells = line.rstrip(), line.split()
-        if max(map(len, cells)) > width and len(line) % width == 0:
+    for line in map(str.rstrip, lines):
+        cells = line.split()
+        fields_touch = max(map(len, cells)) > width
+        if fields_touch and len(line) % width == 0:
             cells = [line[start : start + width].strip() for start in range(0, len(line), width)]
-        yield (
-            " ".join(
-                f"{cell}e-{decimals}" if cell.lstrip("+-").isdigit() else cell for cell in cells
-            )
-            + "\n"
-        )
+        numbers = [f"{cell}e-{decimals}" if cell.lstrip("+-").isdigit() else cell for cell in cells]
+        yield " ".join(numbers) + "\n"
+
+
+FORMAT = Format("ZMap", Reader(_recognises, _read, suffixes=(".zmap", ".dat")))
