@@ -270,7 +270,7 @@ class Grid(Lattice, HasVerticals):
         row, column = self._indices(easting, northing)
         west_and_east = _neighbours(column, columns)
         total = sum(
-            values[in_row.index, in_column.index] * in_row.weight * in_column.weight
+            values[in_row.node, in_column.node] * in_row.weight * in_column.weight
             for in_row in _neighbours(row, rows)
             for in_column in west_and_east
         )
@@ -333,7 +333,7 @@ class Grid(Lattice, HasVerticals):
 class _Neighbour(NamedTuple):
     """For each of some points, a row or a column beside it, and its share in the interpolation."""
 
-    index: Array
+    node: Array
     weight: Array
 
 

@@ -4,37 +4,83 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, SettingError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.profile import Point, Profile
 from gravstudio.core.settings import About
-from gravstudio.core.stations import Stations
+from gravstudio.core.stations import Readings, Stations
 
 Survey = Grid | Stations | Profile
 Vertical = Annotated[
     Literal["gz", "tzz"] | None, About("Field", "Which to use, where the data hold both.")
 ]
 
+# A line that runs far beyond a grid gets no more steps than this many times the grid's longer side.
+_MOST_STEPS_PER_NODE = 4
+
+# Stations are taken from half their mean spacing to either side of a line, or from the line's
+# length divided by this, if that is further.
+_LENGTHS_PER_HALF_WIDTH = 50
+
+# Stations that are all closer to a line than its length divided by this are that line, however it
+# wanders.
+_LENGTHS_PER_WANDER = 10
+
+# Readings are kept this share of a line's length from its middle: a little over half, so that
+# those at its very ends are not lost.
+_HALF_LENGTH = 0.505
+
 
 def vertical_field(data: Survey, wanted: str | None) -> Literal["gz", "tzz"]:
+    """Choose the field for a method that works on gz or on tzz.
+
+    Parameters
+    ----------
+    data
+        Any survey.
+    wanted
+        The user's choice. None takes gz, if the data hold it.
+
+    Returns
+    -------
+    str
+        "gz" or "tzz".
+
+    Raises
+    ------
+    DataError
+        If the data do not hold it.
+    """
     field = wanted or data.main_field
     if field not in ("gz", "tzz") or field not in data.fields:
-        raise GravstudioError(
-            f"This needs {wanted or 'gz or tzz'}, and the data hold {', '.join(data.fields)}."
+        raise DataError(
+            f"This needs {wanted or 'gz or tzz'}, and the data hold {', '.join(data.fields)}.",
+            settings=["field"] if wanted else [],
         )
     return "gz" if field == "gz" else "tzz"
 
 
 def as_stations(data: Grid | Stations) -> Stations:
+    """Treat a grid's nodes as stations.
+
+    Parameters
+    ----------
+    data
+        A grid, or stations, which are returned as they are.
+
+    Returns
+    -------
+    Stations
+        One for every node, gaps included, row by row from the south-west.
+    """
     if isinstance(data, Stations):
         return data
     easting, northing = np.meshgrid(data.easting, data.northing)
-    fields = {name: values.ravel() for name, values in data.fields.items()}
     return Stations(
         easting=easting.ravel(),
         northing=northing.ravel(),
-        fields=fields,
+        fields={name: values.ravel() for name, values in data.fields.items()},
         height=data.height,
         crs=data.crs,
         elevation=None if data.elevation is None else data.elevation.ravel(),
@@ -42,71 +88,158 @@ def as_stations(data: Grid | Stations) -> Stations:
 
 
 def points_of(data: Survey, field: str) -> tuple[Array, Array, Array | None]:
-    """Rows of coordinates, values and any stated errors, of the readings that are not missing."""
-    readings = data if isinstance(data, Profile) else as_stations(data)
-    columns = (
-        [readings.distance]
-        if isinstance(readings, Profile)
-        else [readings.easting, readings.northing]
-    )
+    """List the readings of one field that are not missing.
+
+    Parameters
+    ----------
+    data
+        Any survey.
+    field
+        Its name.
+
+    Returns
+    -------
+    positions : Array
+        A row for each reading, in metres: its easting and northing, or its distance on a profile.
+    values : Array
+        In SI.
+    errors : Array or None
+        Standard deviations in SI, if the data state them for this field.
+    """
+    readings: Readings
+    if isinstance(data, Profile):
+        readings = data
+        positions = data.distance[:, None]
+    else:
+        readings = as_stations(data)
+        positions = np.column_stack([readings.easting, readings.northing])
     known = ~np.isnan(readings[field])
-    errors = None
-    if (
-        readings.error is not None
-        and field == readings.main_field
-        and not np.isnan(readings.error[known]).all()
-    ):
-        # A reading without an error is trusted no more than the worst.
-        errors = np.nan_to_num(readings.error[known], nan=np.nanmax(readings.error[known]))
-    return np.column_stack(columns)[known], np.asarray(readings[field][known], float), errors
+    values = np.asarray(readings[field][known], float)
+    return positions[known], values, _stated_errors(readings, field, known)
+
+
+def _stated_errors(readings: Readings, field: str, known: Array) -> Array | None:
+    """Return the errors of the known readings of a field, if any of them has one."""
+    if readings.error is None or field != readings.main_field:
+        return None
+    errors = readings.error[known]
+    if np.isnan(errors).all():
+        return None
+    # A reading without an error is trusted no more than the worst.
+    return np.nan_to_num(errors, nan=np.nanmax(errors))
 
 
 def default_line(data: Grid | Stations) -> tuple[Point, Point]:
-    """West to east through a grid's middle, or along the stations' longest axis."""
+    """Choose a line across a survey.
+
+    Parameters
+    ----------
+    data
+        A grid or stations.
+
+    Returns
+    -------
+    start, end : Point
+        In metres. The line runs west to east through a grid's middle row, or along the whole of
+        the stations' longest axis.
+    """
     if isinstance(data, Grid):
         northing = float(data.northing[len(data.northing) // 2])
         return (float(data.easting[0]), northing), (float(data.easting[-1]), northing)
     points = np.column_stack([data.easting, data.northing])
-    centred = points - points.mean(axis=0)
-    axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
-    axis *= np.sign(axis[np.abs(axis).argmax()])
-    start, end = (points.mean(axis=0) + axis * each for each in np.quantile(centred @ axis, [0, 1]))
-    return (float(start[0]), float(start[1])), (float(end[0]), float(end[1]))
+    centre = points.mean(axis=0)
+    offsets = points - centre
+    direction = _longest_axis(offsets)
+    distances = offsets @ direction
+    start_easting, start_northing = (centre + direction * distances.min()).tolist()
+    end_easting, end_northing = (centre + direction * distances.max()).tolist()
+    return (start_easting, start_northing), (end_easting, end_northing)
+
+
+def _longest_axis(offsets: Array) -> Array:
+    """Find the unit vector along which centred points spread most. It points east or north."""
+    _, axes = np.linalg.eigh(offsets.T @ offsets)
+    longest = axes[:, -1]  # eigenvalues ascend
+    larger_part = longest[np.abs(longest).argmax()]
+    return longest * np.sign(larger_part)
 
 
 def readings_along(data: Grid | Stations, start: Point, end: Point) -> Profile:
-    """The readings nearest to a line, as they are: interpolation would correlate their noise."""
+    """Take the readings nearest to a line, as they are.
+
+    Interpolating, as `Profile.across` does, would correlate their noise, and so mislead a test of
+    significance.
+
+    Parameters
+    ----------
+    data
+        Of a grid, the nearest node is taken about once a cell. Of stations, those are taken that
+        lie within about half their mean spacing of the line; or all, if they are one survey line.
+    start, end
+        The easting and northing of the line's ends, in metres.
+
+    Returns
+    -------
+    Profile
+        The readings with their heights and errors, at their distances along the line from `start`.
+        It is empty if the line misses the survey.
+
+    Raises
+    ------
+    SettingError
+        If the line has no length.
+
+    Examples
+    --------
+    >>> gz = np.array([[0.0, 1.0, 2.0], [4.0, 5.0, 6.0]])
+    >>> grid = Grid(origin=(0, 0), spacing=(10, 10), fields={"gz": gz})
+    >>> readings_along(grid, (20, 8), (0, 8))["gz"]
+    array([6., 5., 4.])
+    """
     offset = np.subtract(end, start)
     length = float(np.hypot(*offset))
-    if not length:
-        raise GravstudioError("The line has no length.")
-    along = offset / length
-    if isinstance(data, Grid):
-        shares = np.linspace(
-            0, 1, min(round(np.abs(offset / data.spacing).max()), 4 * max(data.shape)) + 1
-        )
-        nodes = np.unique(
-            np.rint((start + shares[:, None] * offset - data.origin) / data.spacing), axis=0
-        )
-        columns, rows = nodes[((nodes >= 0) & (nodes < data.shape[::-1])).all(axis=1)].astype(int).T
-        fields = {name: values[rows, columns] for name, values in data.fields.items()}
-        data = Stations(
-            easting=data.easting[columns],
-            northing=data.northing[rows],
-            fields=fields,
-            height=data.height,
-        )
-        width = np.inf
-    else:
-        west, east, south, north = data.bounds
-        width = max(np.sqrt((east - west) * (north - south) / len(data.easting)) / 2, length / 50)
-    x, y = data.easting - start[0], data.northing - start[1]
-    distance, aside = x * along[0] + y * along[1], np.abs(x * along[1] - y * along[0])
-    # Stations that are all close to the line are that line, however it wanders.
-    width = np.inf if aside.max(initial=0) < length / 10 else width
-    kept = np.flatnonzero((aside <= width) & (np.abs(distance - length / 2) <= length * 0.505))
+    if length == 0:
+        raise SettingError("The line has no length.")
+    stations = _nodes_along(data, start, offset) if isinstance(data, Grid) else data
+
+    east_part, north_part = offset / length
+    east = stations.easting - start[0]
+    north = stations.northing - start[1]
+    distance = east * east_part + north * north_part
+    chosen = np.abs(distance - length / 2) <= length * _HALF_LENGTH
+    if isinstance(data, Stations):
+        aside = np.abs(east * north_part - north * east_part)
+        chosen &= aside <= _half_width(data, aside, length)
+
+    kept = np.flatnonzero(chosen)
     kept = kept[np.argsort(distance[kept], kind="stable")]
-    near = data.taking(kept)
+    near = stations.taking(kept)
     return Profile(
         distance=distance[kept], fields=near.fields, height=near.height, error=near.error
     )
+
+
+def _nodes_along(grid: Grid, start: Point, offset: Array) -> Stations:
+    """Step along a line about once a cell, and take each nearest node once."""
+    cells_crossed = round(np.abs(offset / grid.spacing).max())
+    steps = min(cells_crossed, _MOST_STEPS_PER_NODE * max(grid.shape))
+    positions = start + np.linspace(0, 1, steps + 1)[:, None] * offset
+    nodes = np.unique(np.rint((positions - grid.origin) / grid.spacing), axis=0)
+    rows, columns = grid.shape
+    on_grid = ((nodes >= 0) & (nodes < (columns, rows))).all(axis=1)
+    column, row = nodes[on_grid].astype(int).T
+    return Stations(
+        easting=grid.easting[column],
+        northing=grid.northing[row],
+        fields={name: values[row, column] for name, values in grid.fields.items()},
+        height=grid.height,
+    )
+
+
+def _half_width(stations: Stations, aside: Array, length: float) -> float:
+    """Decide how far from a line stations are taken, given how far aside each is, in metres."""
+    if aside.max() < length / _LENGTHS_PER_WANDER:
+        return np.inf
+    west, east, south, north = stations.bounds
+    mean_spacing = np.sqrt((east - west) * (north - south) / len(stations.easting))
+    return max(mean_spacing / 2, length / _LENGTHS_PER_HALF_WIDTH)

@@ -7,9 +7,32 @@ Progress = Callable[[float], None]
 
 
 def silent(fraction: float) -> None:
-    """The callback of a caller who neither watches nor cancels."""
+    """Do nothing: the callback of a caller who neither watches nor cancels.
+
+    Parameters
+    ----------
+    fraction
+        Of the work that is done.
+    """
 
 
 def part(progress: Progress, start: float, stop: float) -> Progress:
-    """Return the callback for a stage that spans `start` to `stop` of the whole."""
-    return lambda fraction: progress(start + (stop - start) * fraction)
+    """Make the callback for one stage of some work.
+
+    Parameters
+    ----------
+    progress
+        The callback of the whole.
+    start, stop
+        The fractions of the whole that are done when the stage begins and when it ends.
+
+    Returns
+    -------
+    Progress
+        Takes the fraction of the stage that is done.
+    """
+
+    def report(fraction: float) -> None:
+        progress(start + (stop - start) * fraction)
+
+    return report

@@ -112,7 +112,7 @@ class HasVerticals(HasFields):
         """Spread a vertical over the data's shape, with NaN where it is unknown."""
         if values is None:
             return None
-        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
         if array.shape not in ((), self.shape):
             places = " x ".join(str(count) for count in self.shape)
             raise DataError(f"Give one {name}, or one for each of the {places} readings.")

@@ -1,74 +1,189 @@
 """From longitude and latitude to metres."""
 
+import logging
+from typing import NamedTuple
+
 import numpy as np
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, LimitError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.prepare.resample import interpolate
 
-WIDEST = 60.0  # degrees; the methods take the ground to be flat
+_log = logging.getLogger(__name__)
+
+# All of these are in degrees.
+_WIDEST_SURVEY = 60.0  # the methods take the ground to be flat
+_GREATEST_LATITUDE = 90.001  # a pole, as a file may round it
+_GREATEST_LONGITUDE = 540  # a survey may count on past 360, to stay in one piece
+_UTM_ZONE_WIDTH = 6
+_WIDEST_IN_UTM = 2 * _UTM_ZONE_WIDTH
+_UTM_LATITUDE_LIMIT = 80
+
+# A UTM zone's EPSG code on WGS 84 is its number plus one of these.
+_EPSG_UTM_NORTH = 32600
+_EPSG_UTM_SOUTH = 32700
+
+_WGS84_DEGREES = "EPSG:4326"
+
+
+class _System(NamedTuple):
+    """A projected coordinate system, for pyproj and for people."""
+
+    crs: str
+    name: str
 
 
 class Projection:
-    """A conformal projection for a survey: its UTM zone, or a stereographic one if it is wide."""
+    """A conformal projection for a survey: its UTM zone, or a stereographic one if it is wide.
+
+    Parameters
+    ----------
+    longitude, latitude
+        Of the readings, or of a grid's columns and rows, in degrees.
+    datum
+        The geographic CRS that they are in. Anything else, or None, is taken as WGS 84.
+
+    Attributes
+    ----------
+    crs
+        The projected system, in metres, as pyproj takes it.
+    name
+        What to call it in a sentence, such as "UTM zone 35S".
+
+    Raises
+    ------
+    DataError
+        If the coordinates cannot be degrees.
+    LimitError
+        If the survey is too wide to be treated as flat.
+    """
 
     def __init__(self, longitude: Array, latitude: Array, datum: str | None = None) -> None:
         from pyproj import CRS, Transformer
 
-        if np.abs(latitude).max() > 90.001 or np.abs(longitude).max() > 540:
-            raise GravstudioError(
-                "The coordinates cannot be degrees: latitudes must lie within ±90. "
-                "Check which is which, and their unit."
-            )
-        longitude = (longitude - longitude[0] + 180) % 360 - 180 + longitude[0]
-        east, north = (float(each.min() + each.max()) / 2 for each in (longitude, latitude))
-        east = (east + 180) % 360 - 180
-        width = np.ptp(longitude) * np.cos(np.radians(north))
-        if max(width, np.ptp(latitude)) > WIDEST:
-            raise GravstudioError(
-                f"The data span more than {WIDEST:g} degrees, and cannot be treated as flat. "
-                "Cut out the region of interest first."
-            )
-        if width <= 12 and abs(north) < 80:
-            zone = int((east + 180) // 6) + 1
-            self.crs = f"EPSG:{(32600 if north >= 0 else 32700) + zone}"
-            self.name = f"UTM zone {zone}{'N' if north >= 0 else 'S'}"
-        else:
-            self.crs = f"+proj=sterea +lat_0={north:.2f} +lon_0={east:.2f} +datum=WGS84 +type=crs"
-            self.name = f"a stereographic projection about {east:.2f}°, {north:.2f}°"
-        source = CRS(datum) if datum and CRS(datum).is_geographic else CRS("EPSG:4326")
-        self._transformer = Transformer.from_crs(source, self.crs, always_xy=True)
+        _require_degrees(longitude, latitude)
+        self.crs, self.name = _system_for(longitude, latitude)
+        _log.debug("Projecting degrees to %s", self.name)
+        source = datum if datum and CRS(datum).is_geographic else _WGS84_DEGREES
+        self._transformer = Transformer.from_crs(CRS(source), self.crs, always_xy=True)
 
     def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        """Project some points.
+
+        Parameters
+        ----------
+        longitude, latitude
+            In degrees. They are broadcast together.
+
+        Returns
+        -------
+        easting, northing : Array
+            In metres.
+        """
         longitude, latitude = np.broadcast_arrays(longitude, latitude)
         return self._transformer.transform(longitude, latitude)
 
     def grid(self, degrees: Grid) -> Grid:
-        """Resample a grid whose origin and spacing are in degrees onto square cells."""
-        longitude, latitude = degrees.easting, degrees.northing
-        sides = [(longitude, latitude[[0, -1], None]), (longitude[[0, -1], None], latitude)]
-        x, y = np.hstack([np.reshape(self.forward(*side), (2, -1)) for side in sides])
-        spacing = float(
-            f"{np.sqrt(np.ptp(x) * np.ptp(y) / np.prod(np.subtract(degrees.shape, 1))):.2g}"
-        )
-        easting, northing = (
-            spacing * np.arange(np.floor(each.min() / spacing), np.ceil(each.max() / spacing) + 1)
-            for each in (x, y)
-        )
-        east, north = self._transformer.transform(
-            *np.meshgrid(easting, northing), direction="INVERSE"
-        )
-        middle = longitude.mean()
-        columns = ((east - middle + 180) % 360 - 180 + middle - longitude[0]) / degrees.spacing[0]
-        rows = (north - latitude[0]) / degrees.spacing[1]
+        """Resample a grid in degrees onto square cells in metres.
+
+        Parameters
+        ----------
+        degrees
+            Its origin and its spacing are longitudes and latitudes.
+
+        Returns
+        -------
+        Grid
+            About as many nodes, at whole multiples of a spacing that has two significant figures.
+            The corners that the original does not reach are NaN.
+        """
+        outline_easting, outline_northing = self._outline(degrees)
+        old_rows, old_columns = degrees.shape
+        area = np.ptp(outline_easting) * np.ptp(outline_northing)
+        cell_area = area / ((old_rows - 1) * (old_columns - 1))
+        spacing = float(f"{np.sqrt(cell_area):.2g}")
+        easting = _enclosing_axis(outline_easting, spacing)
+        northing = _enclosing_axis(outline_northing, spacing)
+
+        rows, columns = self._indices_in(degrees, easting, northing)
+        elevation = None
+        if degrees.elevation is not None:
+            elevation = interpolate(degrees.elevation, rows, columns)
         return Grid(
             origin=(easting[0], northing[0]),
             spacing=(spacing, spacing),
             fields={name: interpolate(degrees[name], rows, columns) for name in degrees.fields},
             height=degrees.height,
             crs=self.crs,
-            elevation=None
-            if degrees.elevation is None
-            else interpolate(degrees.elevation, rows, columns),
+            elevation=elevation,
         )
+
+    def _outline(self, degrees: Grid) -> tuple[Array, Array]:
+        """Project the nodes round a grid's border."""
+        longitude, latitude = np.meshgrid(degrees.easting, degrees.northing, copy=False)
+        on_border = np.ones(degrees.shape, bool)
+        on_border[1:-1, 1:-1] = False
+        return self.forward(longitude[on_border], latitude[on_border])
+
+    def _indices_in(self, degrees: Grid, easting: Array, northing: Array) -> tuple[Array, Array]:
+        """Find the fractional row and column, in a grid in degrees, of each projected node."""
+        nodes = np.meshgrid(easting, northing)
+        longitude, latitude = self._transformer.transform(*nodes, direction="INVERSE")
+        longitude = _near(longitude, degrees.easting.mean())
+        west, south = degrees.origin
+        longitude_step, latitude_step = degrees.spacing
+        return (latitude - south) / latitude_step, (longitude - west) / longitude_step
+
+
+def _require_degrees(longitude: Array, latitude: Array) -> None:
+    """Refuse coordinates that are too large to be degrees."""
+    if np.abs(latitude).max() > _GREATEST_LATITUDE or np.abs(longitude).max() > _GREATEST_LONGITUDE:
+        raise DataError(
+            "The coordinates cannot be degrees: latitudes must lie within ±90. "
+            "Check which is which, and their unit."
+        )
+
+
+def _system_for(longitude: Array, latitude: Array) -> _System:
+    """Choose the projection that suits a survey's position and size."""
+    longitude = _near(longitude, longitude[0])  # in one piece, even across the date line
+    middle_longitude = float(_near((longitude.min() + longitude.max()) / 2, 0))
+    middle_latitude = float(latitude.min() + latitude.max()) / 2
+    width = np.ptp(longitude) * np.cos(np.radians(middle_latitude))
+    if max(width, np.ptp(latitude)) > _WIDEST_SURVEY:
+        raise LimitError(
+            f"The data span more than {_WIDEST_SURVEY:g} degrees, and cannot be treated as flat. "
+            "Cut out the region of interest first."
+        )
+    if width <= _WIDEST_IN_UTM and abs(middle_latitude) < _UTM_LATITUDE_LIMIT:
+        return _utm_zone(middle_longitude, middle_latitude)
+    return _stereographic(middle_longitude, middle_latitude)
+
+
+def _utm_zone(longitude: float, latitude: float) -> _System:
+    """Name the UTM zone of a point. Zones count east from the date line."""
+    zone = int((longitude + 180) // _UTM_ZONE_WIDTH) + 1
+    if latitude >= 0:
+        return _System(f"EPSG:{_EPSG_UTM_NORTH + zone}", f"UTM zone {zone}N")
+    return _System(f"EPSG:{_EPSG_UTM_SOUTH + zone}", f"UTM zone {zone}S")
+
+
+def _stereographic(longitude: float, latitude: float) -> _System:
+    """Name the oblique stereographic projection about a point."""
+    return _System(
+        f"+proj=sterea +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +type=crs",
+        f"a stereographic projection about {longitude:.2f}°, {latitude:.2f}°",
+    )
+
+
+def _near(longitude: Array, meridian: float) -> Array:
+    """Add whole turns to longitudes, to bring them within 180° of a meridian."""
+    return (longitude - meridian + 180) % 360 - 180 + meridian
+
+
+def _enclosing_axis(positions: Array, spacing: float) -> Array:
+    """Return the multiples of a spacing that just enclose some positions."""
+    first = np.floor(positions.min() / spacing)
+    last = np.ceil(positions.max() / spacing)
+    return spacing * np.arange(first, last + 1)
