@@ -165,8 +165,8 @@ def grid_stations(
 ) -> Grid:
     """Grid each field by an equivalent layer.
 
-    Any elevations go through the same filter as the fields, so that reducing the grid comes to the
-    same as gridding reduced stations.
+    Any elevations go through the same filter as the fields, so that reducing the grid comes to very
+    nearly the same as gridding reduced stations.
 
     Parameters
     ----------
