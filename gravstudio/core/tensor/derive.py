@@ -187,7 +187,7 @@ def derive_tensor(
     else:
         fields["gz"] = frame.inverse(gz.values.copy()) + gz.plane.on(grid.shape, grid.spacing)
     if "gz" not in names and not settings.filters:
-        _restore_levels(fields, measured={name: grid[name] for name in names})
+        _restore_levels(fields, grid, names)
 
     missing = frame.missing(names)
     if missing.any():
@@ -226,9 +226,9 @@ def _other_components(gz: Spectrum, frame: Frame, progress: Progress) -> dict[st
     return fields
 
 
-def _restore_levels(fields: dict[str, Array], measured: Mapping[str, Array]) -> None:
+def _restore_levels(fields: dict[str, Array], grid: Grid, names: tuple[str, ...]) -> None:
     """Shift the derived fields, in place, to the levels of the measured ones."""
-    for name, level in missing_levels(measured, with_uv(fields)).items():
+    for name, level in missing_levels(grid.fields, with_uv(fields), names).items():
         if name in fields:
             fields[name] += level
 

@@ -18,24 +18,26 @@ _PERIODS_SUMMED = 30
 _MOST_COPIES = 2000
 
 
-def missing_levels(measured: Mapping[str, Array], derived: Mapping[str, Array]) -> dict[str, float]:
+def missing_levels(
+    measured: Mapping[str, Array], derived: Mapping[str, Array], names: tuple[str, ...]
+) -> dict[str, float]:
     """Find the constants that bring derived components to the levels of the measured ones.
 
     Parameters
     ----------
-    measured
-        The components that the others were derived from, in SI.
-    derived
-        Holds at least the same components, on the same nodes.
+    measured, derived
+        Components by name, in SI, on the same nodes.
+    names
+        The measured components that the others were derived from.
 
     Returns
     -------
     dict
-        What to add to each measured component, in SI. If any of them lies on the tensor's
+        What to add to each of `names`, in SI. If any of them lies on the tensor's
         diagonal, the whole diagonal is listed, fitted so that the trace stays zero.
     """
-    levels = {name: float(np.nanmean(measured[name] - derived[name])) for name in measured}
-    diagonal = [name for name in measured if name in _DIAGONAL_SHARES]
+    levels = {name: float(np.nanmean(measured[name] - derived[name])) for name in names}
+    diagonal = [name for name in names if name in _DIAGONAL_SHARES]
     if diagonal:
         shares = np.array([_DIAGONAL_SHARES[name] for name in diagonal])
         wanted = np.array([levels[name] for name in diagonal])
