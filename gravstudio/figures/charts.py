@@ -1,5 +1,8 @@
 """Charts as plain values, in SI. The window and matplotlib both draw from these.
 
+A `Page` lays out charts. A chart is a `Plot`, a `Matrix` of plots, a `Table` or a `Solid`. A plot
+holds cells, series and handles, and a page can import all of those from here.
+
 All text in them is plain text, never markup.
 """
 
@@ -8,141 +11,94 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gravstudio.core.fields import Array
 from gravstudio.core.forward.bodies import Body
-from gravstudio.core.profile import Point
+from gravstudio.core.notes import warning
 from gravstudio.core.units import size_of
 from gravstudio.core.volume import Volume
-from gravstudio.figures.colours import Colour, Scale
+from gravstudio.figures.colours import Scale
+from gravstudio.figures.handles import Handle, Segment, Shape, Slider, Span
+from gravstudio.figures.notes import FigureNote
+from gravstudio.figures.series import Band, Bars, Line, Points, Rule, Series, Text
+
+__all__ = [
+    "Axis",
+    "Band",
+    "Bars",
+    "Cells",
+    "Chart",
+    "Handle",
+    "Limits",
+    "Line",
+    "Matrix",
+    "Page",
+    "Plot",
+    "Points",
+    "Range",
+    "Rule",
+    "Segment",
+    "Series",
+    "Shape",
+    "Slider",
+    "Solid",
+    "Span",
+    "Table",
+    "Text",
+    "as_matrix",
+    "with_unit",
+]
 
 Range = tuple[float, float]
 
+# An axis reaches beyond what is drawn by this share of its range.
+_MARGIN = 0.05
+# Round a single value it reaches this share of the value, or this many decades.
+_MARGIN_OF_ONE_VALUE = 0.1
+_DECADES_ROUND_ONE_VALUE = 0.5
+
+# Hill shading takes a colour at most this far towards white, and this far towards black.
+_MOST_LIGHTENING = 0.6
+_MOST_DARKENING = 0.8
+
+
+class Limits(NamedTuple):
+    """The least and the greatest coordinate along each axis of a plot."""
+
+    x: Range
+    y: Range
+
 
 def with_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if label and unit else label or unit
+    """Write a label such as "Depth (m)", or whichever of its two parts there is."""
+    if label and unit:
+        return f"{label} ({unit})"
+    return label or unit
 
 
 @dataclass(frozen=True)
 class Axis:
+    """One axis of a plot, which shows SI values in `unit`."""
+
     label: str
     unit: str = ""
     log: bool = False
     downward: bool = False
+    """Whether values grow down the page, as depth does."""
     limits: Range | None = None
     """Those of what is drawn, if None."""
 
     @property
     def title(self) -> str:
+        """The label with the unit."""
         return with_unit(self.label, self.unit)
 
     def shown(self, values: Any) -> Array:
+        """Convert SI values to the axis's unit."""
         return np.asarray(values, dtype=float) / size_of(self.unit)
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    """NaN breaks it."""
-
-    x: Array
-    y: Array
-    label: str = ""
-    colour: Colour = 0
-    dashed: bool = False
-    width: float = 1.0
-    """Relative to the usual."""
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    x: Array
-    y: Array
-    label: str = ""
-    colour: Colour = 0
-    symbol: Literal["o", "+", "x", "s"] = "o"
-    size: float = 1.0
-    values: Array | None = None
-    """To colour them by, on the plot's scale."""
-    errors: Array | None = None
-    """Half the length of vertical bars."""
-
-
-@dataclass(frozen=True, eq=False)
-class Band:
-    """The area between two curves."""
-
-    x: Array
-    low: Array
-    high: Array
-    label: str = ""
-    colour: Colour = 0
-
-
-@dataclass(frozen=True, eq=False)
-class Bars:
-    edges: Array
-    heights: Array
-    label: str = ""
-    colour: Colour = 0
-
-
-@dataclass(frozen=True)
-class Text:
-    x: float
-    y: float
-    text: str
-    colour: Colour = "ink"
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A line across the whole plot, where the coordinate along `axis` is `position`."""
-
-    axis: Literal["x", "y"]
-    position: float
-    label: str = ""
-    colour: Colour = "muted"
-
-
-Series = Line | Points | Band | Bars | Text | Rule
-
-
-@dataclass(frozen=True)
-class Slider:
-    """A rule that can be dragged."""
-
-    axis: Literal["x", "y"]
-    position: float
-
-
-@dataclass(frozen=True)
-class Span:
-    """A stretch of the x axis that can be dragged, whole or by its sides."""
-
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Segment:
-    start: Point
-    end: Point
-
-
-@dataclass(frozen=True)
-class Shape:
-    """An outline that can be moved and resized; a box or a strip can be turned too."""
-
-    kind: Literal["box", "strip", "circle", "region"]
-    centre: Point
-    size: tuple[float, float]
-    rotation: float = 0.0
-
-
-Handle = Slider | Span | Segment | Shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,19 +110,30 @@ class Cells:
     shade: Array | None = None
     """Brightness from 0 to 1, for hill shading; a half leaves a colour as it is."""
 
+    @property
+    def limits(self) -> Limits:
+        """The bounds, axis by axis."""
+        left, right, bottom, top = self.bounds
+        return Limits(x=(left, right), y=(bottom, top))
+
     def centres(self) -> tuple[Array, Array]:
+        """Return the x of each column's middle, and the y of each row's."""
         left, right, bottom, top = self.bounds
         rows, columns = self.values.shape
         x = left + (np.arange(columns) + 0.5) * (right - left) / columns
-        return x, bottom + (np.arange(rows) + 0.5) * (top - bottom) / rows
+        y = bottom + (np.arange(rows) + 0.5) * (top - bottom) / rows
+        return x, y
 
     def at(self, x: float, y: float) -> float:
+        """Return the value of the cell that holds a place; NaN outside the bounds."""
         left, right, bottom, top = self.bounds
         if not (left <= x < right and bottom <= y < top):
             return np.nan
         rows, columns = self.values.shape
-        row, column = (y - bottom) / (top - bottom) * rows, (x - left) / (right - left) * columns
-        return float(self.values[min(int(row), rows - 1), min(int(column), columns - 1)])
+        row = int((y - bottom) / (top - bottom) * rows)
+        column = int((x - left) / (right - left) * columns)
+        # Rounding can carry a place just inside the far edge into a cell beyond it.
+        return float(self.values[min(row, rows - 1), min(column, columns - 1)])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -177,11 +144,15 @@ class Plot:
     y: Axis
     title: str = ""
     series: Sequence[Series] = ()
+    """Drawn over the cells, in this order."""
     cells: Cells | None = None
     scale: Scale | None = None
+    """Colours the cells, and any points that have values."""
     colour_bar: bool = True
     equal: bool = False
+    """Whether a metre is as long on one axis as on the other."""
     handles: Mapping[str, Handle] = field(default_factory=dict)
+    """By the names under which the window reports their moves."""
     name: str = ""
     """By which the window reports a click on it."""
     caption: str = ""
@@ -190,10 +161,10 @@ class Plot:
     """Written across the plot, to say why something is not drawn."""
 
     def but(self, **changes: Any) -> Plot:
-        """A copy with other overlays or labels, which shares this plot's coloured pixels."""
+        """Return a copy with other overlays or labels, which shares this plot's coloured pixels."""
         copy = replace(self, **changes)
-        if not {"cells", "scale"} & set(changes):
-            copy.__dict__["pixels"] = self.pixels
+        if "cells" not in changes and "scale" not in changes:
+            copy.__dict__["pixels"] = self.pixels  # where `cached_property` keeps its value
         return copy
 
     @cached_property
@@ -201,64 +172,121 @@ class Plot:
         """The cells as indices into the scale's lookup table, or as RGBA where they are shaded."""
         if self.cells is None or self.scale is None:
             return None
-        indices = self.scale.indices(self.cells.values)
         if self.cells.shade is None:
-            return indices
-        colours = self.scale.lookup()[indices]
-        light = (2 * np.nan_to_num(self.cells.shade, nan=0.5) - 1).astype(np.float32)[..., None]
-        rgb = colours[..., :3]
-        colours[..., :3] = rgb + light * np.where(light > 0, 0.6 * (255 - rgb), 0.8 * rgb)
+            return self.scale.indices(self.cells.values)
+        colours = self.scale.rgba(self.cells.values)
+        _shade(colours, self.cells.shade)
         return colours
 
+    @property
+    def is_shaded(self) -> bool:
+        """Whether the cells are hill shaded, so that `pixels` holds colours and not indices."""
+        return self.cells is not None and self.cells.shade is not None
+
     @cached_property
-    def limits(self) -> tuple[Range, Range]:
-        return self._limits(0, self.x), self._limits(1, self.y)
+    def limits(self) -> Limits:
+        """What is in view, in SI: an axis's own limits, or else the cells', or else the series'."""
+        if self.cells is not None:
+            filled = self.cells.limits
+            return Limits(x=self.x.limits or filled.x, y=self.y.limits or filled.y)
+        return Limits(x=self.x.limits or self._x_range(), y=self.y.limits or self._y_range())
 
-    def _limits(self, index: int, axis: Axis) -> Range:
-        if axis.limits:
-            return axis.limits
-        if self.cells:
-            return self.cells.bounds[2 * index], self.cells.bounds[2 * index + 1]
-        values = np.concatenate([[], *(np.ravel(each) for each in self._coordinates(index))])
-        values = values[np.isfinite(values)]
-        values = np.log10(values[values > 0]) if axis.log else values
-        low, high = (values.min(), values.max()) if values.size else (0.0, 0.0)
-        margin = 0.05 * (high - low) or (0.5 if axis.log else 0.1 * abs(low) or size_of(axis.unit))
-        on_floor = (
-            index == 1 and not axis.log and any(isinstance(each, Bars) for each in self.series)
-        )
-        low, high = 0.0 if on_floor else low - margin, high + margin
-        return (10**low, 10**high) if axis.log else (float(low), float(high))
+    def _x_range(self) -> Range:
+        """Return a range of x that holds every series."""
+        return _range_round([_x_values(each) for each in self.series], self.x)
 
-    def _coordinates(self, index: int) -> Iterator[Any]:
-        for each in self.series:
-            if isinstance(each, Line | Points | Text):
-                yield (each.x, each.y)[index]
-            elif isinstance(each, Band):
-                yield (each.x, [each.low, each.high])[index]
-            elif isinstance(each, Bars):
-                yield (each.edges, np.append(each.heights, 0))[index]
-            elif each.axis == "xy"[index]:
-                yield each.position
+    def _y_range(self) -> Range:
+        """Return a range of y that holds every series. Bars stand on the plot's floor."""
+        low, high = _range_round([_y_values(each) for each in self.series], self.y)
+        if not self.y.log and any(isinstance(each, Bars) for each in self.series):
+            low = 0.0
+        return low, high
+
+
+def _shade(colours: Array, brightness: Array) -> None:
+    """Lighten and darken RGBA bytes in place."""
+    light = 2 * np.nan_to_num(brightness, nan=0.5) - 1  # from -1 in shadow to 1 in full sun
+    light = light.astype(np.float32)[..., None]
+    rgb = colours[..., :3]
+    most_change = np.where(light > 0, _MOST_LIGHTENING * (255 - rgb), _MOST_DARKENING * rgb)
+    colours[..., :3] = rgb + light * most_change
+
+
+def _x_values(series: Series) -> Any:
+    """Return the x values that must be in view for a series to be seen whole."""
+    if isinstance(series, Bars):
+        return series.edges
+    if isinstance(series, Rule):
+        return [series.position] if series.axis == "x" else []
+    return series.x
+
+
+def _y_values(series: Series) -> Any:
+    """Return the y values that must be in view for a series to be seen whole."""
+    if isinstance(series, Band):
+        return [series.low, series.high]
+    if isinstance(series, Bars):
+        return np.append(series.heights, 0)
+    if isinstance(series, Rule):
+        return [series.position] if series.axis == "y" else []
+    return series.y
+
+
+def _range_round(groups: Sequence[Any], axis: Axis) -> Range:
+    """Return the range of all the values that an axis can show, with a margin."""
+    values = np.concatenate([np.empty(0), *map(np.ravel, groups)])
+    values = values[np.isfinite(values)]
+    if axis.log:
+        values = np.log10(values[values > 0])
+    low = values.min() if values.size else 0.0
+    high = values.max() if values.size else 0.0
+    margin = _MARGIN * (high - low)
+    if axis.log:
+        margin = margin or _DECADES_ROUND_ONE_VALUE
+        return 10 ** (low - margin), 10 ** (high + margin)
+    margin = margin or _MARGIN_OF_ONE_VALUE * abs(low) or size_of(axis.unit)
+    return float(low - margin), float(high + margin)
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Rows of plots of one size. Linked ones share their axes, their zoom and a crosshair."""
+    """Rows of plots of one size, in which None leaves a place empty."""
 
     rows: Sequence[Sequence[Plot | None]]
     linked: bool = False
+    """Whether the plots share their axes, their zoom and a crosshair."""
     stacked: bool = False
     """Whether columns share their x and rows their y, so that only the outer axes are labelled."""
     heights: Sequence[float] = ()
+    """Of the rows, relative to each other; all alike, if empty."""
+
+    @property
+    def shares_axes(self) -> bool:
+        """Whether only the outer axes need labels."""
+        return self.linked or self.stacked
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """How many rows and columns there are."""
+        return len(self.rows), max(map(len, self.rows))
 
     def plots(self) -> Iterator[tuple[int, int, Plot]]:
-        for i, row in enumerate(self.rows):
-            yield from ((i, j, plot) for j, plot in enumerate(row) if plot is not None)
+        """Yield the row, the column and the plot of each place that is not empty."""
+        for row, plots in enumerate(self.rows):
+            for column, plot in enumerate(plots):
+                if plot is not None:
+                    yield row, column, plot
+
+
+def as_matrix(chart: Plot | Matrix) -> Matrix:
+    """Return a matrix as it is, and a lone plot as a matrix of one."""
+    return Matrix([[chart]]) if isinstance(chart, Plot) else chart
 
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under a header."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     title: str = ""
@@ -274,14 +302,18 @@ class Solid:
     length_unit: str
     volume: Volume | None = None
     style: str = "voxels"
+    """How the volume is drawn: "voxels", "slices", "cloud", "shells", or else as isosurfaces."""
     levels: tuple[float | None, float | None] = (None, None)
     """Values at or under the first are drawn, and those at or over the second."""
     cuts: tuple[float, float, float] | None = None
     """Easting, northing and depth of the slices."""
     exaggeration: float = 1.0
+    """How many times depth is stretched."""
     drape: Plot | None = None
+    """A map to lay over the top."""
     drape_opacity: float = 1.0
     bodies: Sequence[Body] = ()
+    """Drawn as wire frames."""
     points: Array | None = None
     """Rows of easting, northing, depth, and a value on the scale."""
     camera: tuple[float, ...] | None = None
@@ -300,8 +332,11 @@ class Page:
     layout: Sequence[Sequence[str]] = ()
     """Rows of chart names; a name repeated spans cells. One column, if empty."""
     heights: Sequence[float] = ()
+    """Of the layout's rows, relative to each other; all alike, if empty."""
     widths: Sequence[float] = ()
+    """Of the layout's columns, likewise."""
     facts: Sequence[tuple[str, str]] = ()
+    """Each a name, and a value with its unit."""
     warnings: Sequence[str] = ()
     caption: str = ""
     unit: str = ""
@@ -314,20 +349,28 @@ class Page:
     """By record and name, slider ranges that suit the data."""
 
     def without_3d(self, reason: str) -> Page:
-        """The page's other charts, for a machine that cannot draw its 3D view."""
-        solids = [name for name, chart in self.charts.items() if isinstance(chart, Solid)]
-        if not solids:
+        """Return the page's other charts, for a machine that cannot draw its 3D view."""
+        flat = {name: chart for name, chart in self.charts.items() if not isinstance(chart, Solid)}
+        if len(flat) == len(self.charts):
             return self
-        charts = {name: chart for name, chart in self.charts.items() if name not in solids}
-        warnings = [*self.warnings, f"There is no 3D view: {reason}."]
+        note = warning(FigureNote.NO_3D, f"There is no 3D view: {reason}.")
         return replace(
-            self, charts=charts, layout=[list(charts)], widths=(), heights=(), warnings=warnings
+            self,
+            charts=flat,
+            layout=[list(flat)],
+            widths=(),
+            heights=(),
+            warnings=[*self.warnings, note],
         )
 
     @property
     def mosaic(self) -> list[list[str]]:
-        return [list(row) for row in self.layout] or [[name] for name in self.charts]
+        """The name of the chart in each cell of the layout, row by row."""
+        if self.layout:
+            return [list(row) for row in self.layout]
+        return [[name] for name in self.charts]
 
-
-def as_matrix(chart: Plot | Matrix) -> Matrix:
-    return Matrix([[chart]]) if isinstance(chart, Plot) else chart
+    def place_of(self, name: str) -> tuple[slice, slice]:
+        """Return the rows and the columns of the mosaic that a chart spans."""
+        rows, columns = np.nonzero(np.array(self.mosaic) == name)
+        return slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)

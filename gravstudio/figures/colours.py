@@ -2,73 +2,112 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from gravstudio.core.fields import Array
+from gravstudio.core.units import size_of
 from gravstudio.project.shipped import package_folder
 
-DIVERGING, SEQUENTIAL, CYCLIC, LIGHT_TO_DARK = "vik", "batlow", "romaO", "davos_r"
+# Crameri's colour maps, by their use. A name that ends in "_r" is reversed.
+DIVERGING = "vik"
+SEQUENTIAL = "batlow"
+CYCLIC = "romaO"
+LIGHT_TO_DARK = "davos_r"
 
-# Told apart by the colour-blind too. A series names one by number, or takes one of `_ROLES`.
-_SERIES = {
-    False: (
-        "#0072b2",
-        "#d55e00",
-        "#009e73",
-        "#b8509a",
-        "#c99200",
-        "#3aa6dd",
-        "#7a5cc4",
-        "#7f6a4f",
-        "#555555",
-    ),
-    True: (
-        "#5ab4ee",
-        "#ff8f4a",
-        "#3ccfa4",
-        "#e68fc6",
-        "#f0c84a",
-        "#a5dcf7",
-        "#b39cf0",
-        "#c4ab88",
-        "#cccccc",
-    ),
-}
-_ROLES = {
-    "ink": ("#1d2228", "#e4e7eb"),
-    "muted": ("#79828c", "#939ca6"),
-    "pale": ("#d0d5db", "#4a525c"),
-    "grid": ("#e6e9ed", "#30363d"),
-    "paper": ("#ffffff", "#1b1f24"),
-    "accent": ("#e0218a", "#ff5cb0"),
-    "contour": ("#222222", "#222222"),
-    "outline": ("#111111", "#111111"),  # over a map, with a pale halo
-}
+COLOUR_COUNT = 255
+"""How many colours a map has. With a clear one for gaps, a byte can number them all."""
+OPAQUE = 255
+"""The alpha byte of a colour that hides what is under it."""
+
 Colour = int | str
+"""The number of a series colour, or the name of a role such as "ink" or "accent"."""
+
+# Both ends of the diverging map are nearly black, and could not be told apart in shaded 3D.
+# This share is cut from each.
+_DIVERGING_TRIM = 0.07
+
+# A scale is fitted to about this many values along each axis of an array.
+_SAMPLES_PER_AXIS = 400
+# The bulk of the values lies between these quantiles.
+_LOW_QUANTILE = 0.003
+_HIGH_QUANTILE = 0.997
+# A value is a spike if it is this many times as far from the median as the end of the bulk is.
+_SPIKE_DISTANCE = 1.5
+# Values count as signed if over this share of their range lies on each side of zero.
+_SHARE_ON_EACH_SIDE = 0.15
+# Values that differ by under this share of their size are all one value.
+_FLAT = 1e-12
+# How far a scale reaches, in SI, when its values are all zero or missing.
+_LEAST_REACH = 1e-9
+
+
+class _Themed(NamedTuple):
+    """One colour, as it is in each theme."""
+
+    light: str
+    dark: str
+
+
+# Told apart by the colour-blind too.
+_SERIES = (
+    _Themed(light="#0072b2", dark="#5ab4ee"),
+    _Themed(light="#d55e00", dark="#ff8f4a"),
+    _Themed(light="#009e73", dark="#3ccfa4"),
+    _Themed(light="#b8509a", dark="#e68fc6"),
+    _Themed(light="#c99200", dark="#f0c84a"),
+    _Themed(light="#3aa6dd", dark="#a5dcf7"),
+    _Themed(light="#7a5cc4", dark="#b39cf0"),
+    _Themed(light="#7f6a4f", dark="#c4ab88"),
+    _Themed(light="#555555", dark="#cccccc"),
+)
+_ROLES = {
+    "ink": _Themed(light="#1d2228", dark="#e4e7eb"),
+    "muted": _Themed(light="#79828c", dark="#939ca6"),
+    "pale": _Themed(light="#d0d5db", dark="#4a525c"),
+    "grid": _Themed(light="#e6e9ed", dark="#30363d"),
+    "paper": _Themed(light="#ffffff", dark="#1b1f24"),
+    "accent": _Themed(light="#e0218a", dark="#ff5cb0"),
+    "contour": _Themed(light="#222222", dark="#222222"),
+    "outline": _Themed(light="#111111", dark="#111111"),  # over a map, with a pale halo
+}
 
 
 def colour_of(colour: Colour, dark: bool = False) -> str:
-    if isinstance(colour, int):
-        return _SERIES[dark][colour % len(_SERIES[dark])]
-    return _ROLES[colour][dark]
+    """Return a colour as "#rrggbb", for the light theme or the dark one."""
+    themed = _SERIES[colour % len(_SERIES)] if isinstance(colour, int) else _ROLES[colour]
+    return themed.dark if dark else themed.light
 
 
 @cache
 def colour_table(name: str) -> Array:
-    """One of Crameri's colour maps as 255 rows of RGB bytes."""
+    """Return one of Crameri's colour maps as `COLOUR_COUNT` rows of RGB bytes."""
     # Read as data, because importing cmcrameri would import matplotlib.
-    table = np.loadtxt(package_folder("cmcrameri") / "cmaps" / f"{name.removesuffix('_r')}.txt")
-    table = table[::-1] if name.endswith("_r") else table
-    # Both ends of the diverging map are nearly black, and could not be told apart in shaded 3D.
-    inset = 0.07 * len(table) * (name == DIVERGING)
-    rows = np.linspace(inset, len(table) - 1 - inset, 255).round().astype(int)
+    path = package_folder("cmcrameri") / "cmaps" / f"{name.removesuffix('_r')}.txt"
+    table = np.loadtxt(path)
+    if name.endswith("_r"):
+        table = table[::-1]
+    trim = _DIVERGING_TRIM * len(table) if name == DIVERGING else 0.0
+    rows = np.linspace(trim, len(table) - 1 - trim, COLOUR_COUNT).round().astype(int)
     return np.rint(255 * table[rows]).astype(np.uint8)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """A colour map over a range of SI values, and how its bar is labelled."""
+    """A colour map over a range of values, and how its bar is labelled.
+
+    Attributes
+    ----------
+    colours
+        The name of the colour map, such as `SEQUENTIAL`.
+    low, high
+        The values at its two ends, in SI.
+    unit
+        What the bar's numbers are in.
+    label
+        What the values are; written along the bar.
+    """
 
     colours: str
     low: float
@@ -80,39 +119,82 @@ class Scale:
     def fitted(
         cls, values: Array, unit: str, label: str = "", signed: bool | None = None
     ) -> "Scale":
-        """Span the values, but for spikes. With `signed` None, the values' own signs decide."""
-        sample = values[tuple(slice(None, None, max(n // 400, 1)) for n in values.shape)]
-        if values.ndim == 1 or np.isnan(sample).all():
-            sample = values
-        sample = sample[~np.isnan(sample)]
+        """Make a scale that spans the values, but for spikes.
+
+        Parameters
+        ----------
+        values
+            In SI, of any shape. NaN is passed over.
+        unit, label
+            For the bar.
+        signed
+            Whether the scale diverges from zero. If None, the values' own signs decide.
+        """
+        sample = _known_sample(values)
         if not sample.size:
-            return cls(SEQUENTIAL, 0.0, 1e-9, unit, label)
-        least, low, middle, high, most = np.quantile(sample, [0, 0.003, 0.5, 0.997, 1]).tolist()
-        if low < high:
-            low, high = max(least, 1.5 * low - middle / 2), min(most, 1.5 * high - middle / 2)
-        else:
-            low, high = least, most
-        if (
-            signed
-            or least == most == 0
-            or (signed is None and min(-low, high) > 0.15 * (high - low))
-        ):
-            reach = max(abs(low), abs(high)) or 1e-9
+            return cls(SEQUENTIAL, 0.0, _LEAST_REACH, unit, label)
+        low, high = _range_without_spikes(sample)
+        if signed is None:
+            signed = min(-low, high) > _SHARE_ON_EACH_SIDE * (high - low)
+        if signed or not sample.any():
+            reach = max(abs(low), abs(high)) or _LEAST_REACH
             return cls(DIVERGING, -reach, reach, unit, label)
-        if high - low <= 1e-12 * abs(high):
-            low, high = low - (abs(low) / 100 or 1e-9), high + (abs(high) / 100 or 1e-9)
+        if high - low <= _FLAT * abs(high):
+            low -= _one_percent(low)
+            high += _one_percent(high)
         return cls(SEQUENTIAL, low, high, unit, label)
 
+    @property
+    def shown_range(self) -> tuple[float, float]:
+        """The two ends, in the scale's unit."""
+        size = size_of(self.unit)
+        return self.low / size, self.high / size
+
     def indices(self, values: Array) -> Array:
-        """Rows of `lookup()` for the values: 0, which is transparent, for NaN."""
+        """Return the row of `lookup()` for each SI value: row 0, which is clear, for NaN."""
+        last = COLOUR_COUNT - 1
+        # Single precision is quicker, and is enough once the offset has been taken off.
         scaled = np.subtract(values, self.low, dtype=float).astype(np.float32)
-        scaled *= 254 / (self.high - self.low)
-        np.clip(scaled, 0, 254, out=scaled)
-        scaled += 1.5
-        return np.fmax(scaled, 0, out=scaled).astype(np.uint8)
+        scaled *= last / (self.high - self.low)
+        np.clip(scaled, 0, last, out=scaled)
+        scaled += 1.5  # 1 passes the clear row, and a half makes the cast round
+        np.fmax(scaled, 0, out=scaled)  # turns NaN into 0
+        return scaled.astype(np.uint8)
 
     def lookup(self) -> Array:
-        """256 rows of RGBA bytes."""
-        table = np.zeros((256, 4), np.uint8)
-        table[1:, :3], table[1:, 3] = colour_table(self.colours), 255
+        """Return 256 rows of RGBA bytes: a clear one, and then the colour map."""
+        table = np.zeros((COLOUR_COUNT + 1, 4), np.uint8)
+        table[1:, :3] = colour_table(self.colours)
+        table[1:, 3] = OPAQUE
         return table
+
+    def rgba(self, values: Array) -> Array:
+        """Return the colours of SI values, as RGBA bytes along a new last axis."""
+        return self.lookup()[self.indices(values)]
+
+
+def _known_sample(values: Array) -> Array:
+    """Return enough of the values to judge their range by, without the gaps."""
+    strides = [max(length // _SAMPLES_PER_AXIS, 1) for length in values.shape]
+    sample = values[tuple(np.s_[::stride] for stride in strides)]
+    if values.ndim == 1 or np.isnan(sample).all():
+        sample = values
+    return sample[~np.isnan(sample)]
+
+
+def _range_without_spikes(sample: Array) -> tuple[float, float]:
+    """Return the least and the greatest value, each drawn in if it lies far outside the bulk."""
+    quantiles = np.quantile(sample, [0, _LOW_QUANTILE, 0.5, _HIGH_QUANTILE, 1])
+    least, bulk_low, median, bulk_high, most = quantiles.tolist()
+    if not bulk_low < bulk_high:
+        return least, most
+
+    def furthest_beyond(end: float) -> float:
+        return _SPIKE_DISTANCE * end - (_SPIKE_DISTANCE - 1) * median
+
+    return max(least, furthest_beyond(bulk_low)), min(most, furthest_beyond(bulk_high))
+
+
+def _one_percent(value: float) -> float:
+    """Return a margin that gives a scale some range when it has only one value."""
+    return abs(value) / 100 or _LEAST_REACH

@@ -1,77 +1,70 @@
-"""A page of charts as a matplotlib figure, and that figure as a file."""
+"""A sheet of pages as a matplotlib figure, and that figure as a file.
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+Throughout, `font` is the size of type in points.
+"""
+
+import logging
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from string import ascii_lowercase
-from threading import RLock
 from typing import Any, BinaryIO
+from warnings import WarningMessage
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, LimitError, WriteError
+from gravstudio.core.notes import warning
 from gravstudio.core.progress import Progress, silent
 from gravstudio.figures import offscreen
 from gravstudio.figures.axes import add_colour_bar, draw_plot
-from gravstudio.figures.charts import Solid, Table, as_matrix
+from gravstudio.figures.charts import Chart, Matrix, Page, Solid, Table, as_matrix
 from gravstudio.figures.colours import colour_of
-from gravstudio.figures.sheet import Sheet
+from gravstudio.figures.notes import FigureNote
+from gravstudio.figures.sheet import CELL_PADDING, Sheet
+from gravstudio.figures.typography import POINTS_PER_INCH, SMALL_TYPE, styled
 from gravstudio.io.atomic import replacing
 
+_log = logging.getLogger(__name__)
+
 FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
+"""The names of the formats that a figure can be saved in, by their extensions."""
+
+_METRES_PER_INCH = 0.0254
 _MOST_PIXELS = 1.5e8
-# For the scripts that DejaVu lacks, where the system has one of them.
-_WIDER_FONTS = (
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Arial Unicode MS",
-    "Noto Sans",
-)
-_ONE_AT_A_TIME = RLock()  # matplotlib's settings are global
 
+# How far the work has come once the charts are drawn, while laying out, and while writing.
+_DRAWN = 0.6
+_LAYING_OUT = 0.7
+_WRITING = 0.8
 
-@contextmanager
-def _styled(font: float) -> Iterator[list[Any]]:
-    installed = {each.name for each in fontManager.ttflist}
-    settings: Any = {
-        "font.family": ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed)],
-        "font.size": font,
-        "axes.titlesize": font,
-        "axes.titlepad": 0.45 * font,
-        "axes.labelpad": 0.3 * font,
-        "axes.linewidth": 0.07 * font,
-        "legend.fontsize": 0.85 * font,
-        "legend.edgecolor": "none",
-        "legend.handlelength": 1.6,
-        "legend.labelspacing": 0.25,
-        "figure.constrained_layout.h_pad": 0.45 * font / 72,
-        "figure.constrained_layout.w_pad": 0.45 * font / 72,
-        "text.parse_math": False,
-        "text.usetex": False,
-        "pdf.fonttype": 42,
-        "svg.fonttype": "none",
-        "savefig.bbox": "standard",
-    }
-    for axis in ("xtick", "ytick"):
-        settings |= {
-            f"{axis}.labelsize": 0.9 * font,
-            f"{axis}.major.size": 0.3 * font,
-            f"{axis}.major.pad": 0.25 * font,
-            f"{axis}.major.width": 0.07 * font,
-        }
-    with (
-        _ONE_AT_A_TIME,
-        matplotlib.rc_context(settings),
-        warnings.catch_warnings(record=True) as caught,
-    ):
-        warnings.simplefilter("always")
-        yield caught
+_MOST_LAYOUT_PASSES = 6
+# In inches.
+_LEAST_MARGIN = 0.015
+_EQUATION_MARGIN = 0.02
+
+# In font sizes.
+_HEADING_TYPE = 1.1
+_HEADING_ROOM = 2.4
+_TABLE_ROW_HEIGHT = 2.1
+_TABLE_RULE_WIDTH = 0.04
+_ROOM_FOR_3D_TITLE_AND_BAR = 5
+
+_LEAST_3D_HEIGHT = 50  # pixels
+
+# matplotlib gives both of these as plain UserWarnings, so only their words tell them apart.
+_NOTES_BY_MATPLOTLIB_WORDS = {
+    "collapsed": warning(
+        FigureNote.PLOTS_DO_NOT_FIT,
+        "The plots do not fit. Make the figure larger, or the font smaller.",
+        settings=["width", "height", "font"],
+    ),
+    "missing from": warning(
+        FigureNote.LETTERS_MISSING, "No installed font has some of the letters."
+    ),
+}
 
 
 def save_figure(
@@ -81,102 +74,195 @@ def save_figure(
     progress: Progress = silent,
     dpi: float | None = None,
 ) -> list[str]:
-    """Write a figure to each path by its extension, and to each stream as PNG. Returns warnings."""
-    settings, font, inches = (
-        sheet.settings,
-        sheet.font,
-        (sheet.width / 0.0254, sheet.height / 0.0254),
-    )
-    dpi = dpi or settings.resolution
-    if np.prod(inches) * dpi**2 > _MOST_PIXELS:
-        raise GravstudioError(
-            "That would be over 150 million pixels. Lower the size or the resolution."
+    """Draw a figure once, and write it to each target.
+
+    Parameters
+    ----------
+    sheet
+        What to draw, and at what size.
+    targets
+        A path is written in the format that its extension names, and a stream as PNG.
+    progress
+        Told how far the work has come.
+    dpi
+        Dots per inch, in place of the resolution in the sheet's settings.
+
+    Returns
+    -------
+    list
+        Warnings, each a `Note`.
+    """
+    dpi = dpi or sheet.settings.resolution
+    inches = (sheet.width / _METRES_PER_INCH, sheet.height / _METRES_PER_INCH)
+    _check_size(inches, dpi)
+    _check_formats(targets)
+    with styled(sheet.font) as caught:
+        figure = Figure(inches, dpi=dpi, layout="constrained")
+        _draw_sheet(figure, sheet, progress)
+        _settle_layout(figure, progress)
+        for target in targets:
+            progress(_WRITING)
+            _write(figure, target)
+    return _notes_on(caught)
+
+
+def typeset(equation: str, colour: str, size: float, dpi: float) -> bytes:
+    """Return an equation as a PNG on a clear ground.
+
+    Parameters
+    ----------
+    equation
+        In matplotlib's subset of TeX, without dollar signs.
+    colour
+        Such as "#1d2228".
+    size
+        Of the type, in points.
+    dpi
+        Dots per inch.
+    """
+    image = BytesIO()
+    with styled(size), matplotlib.rc_context({"text.parse_math": True, "mathtext.fontset": "cm"}):
+        figure = Figure(dpi=dpi)
+        figure.text(0, 0, f"${equation}$", color=colour)
+        try:
+            figure.savefig(
+                image,
+                format="png",
+                transparent=True,
+                bbox_inches="tight",
+                pad_inches=_EQUATION_MARGIN,
+            )
+        except ValueError:
+            raise DataError(f"This equation cannot be typeset: {equation}") from None
+    return image.getvalue()
+
+
+def _check_size(inches: tuple[float, float], dpi: float) -> None:
+    """Refuse a picture that is too large to hold."""
+    width, height = inches
+    if width * height * dpi**2 > _MOST_PIXELS:
+        raise LimitError(
+            f"That would be over {_MOST_PIXELS / 1e6:g} million pixels. "
+            "Lower the size or the resolution.",
+            settings=["width", "height", "resolution"],
         )
+
+
+def _check_formats(targets: Sequence[Path | BinaryIO]) -> None:
+    """Refuse an unknown extension, before any time is spent on drawing."""
     for target in targets:
         if isinstance(target, Path) and target.suffix.lower() not in FORMATS:
-            raise GravstudioError(
-                f"Cannot write {target.name}. End its name in {', '.join(FORMATS)}."
-            )
-    with _styled(font) as caught:
-        figure = Figure(inches, dpi=dpi, layout="constrained")
-        places = figure.add_gridspec(-(-len(sheet.pages) // sheet.columns), sheet.columns)
-        for index, (heading, page) in enumerate(sheet.pages):
-            part = figure.add_subfigure(places[divmod(index, sheet.columns)])
-            if heading:
-                part.suptitle(heading, fontsize=1.1 * font, fontweight="bold")
-                body = part.add_gridspec(
-                    2, 1, height_ratios=[2.4 * font / 72, inches[1] / places.nrows]
-                )[1]
-                part = part.add_subfigure(body)
-            mosaic = np.array(page.mosaic)
-            grid = part.add_gridspec(
-                mosaic.shape[0],
-                mosaic.shape[1],
-                height_ratios=page.heights or None,
-                width_ratios=page.widths or None,
-            )
-            for name in dict.fromkeys(mosaic.flat):
-                progress(0.6 * index / len(sheet.pages))
-                rows, columns = np.nonzero(mosaic == name)
-                cell = grid[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-                _draw_chart(part.add_subfigure(cell), page.charts[name], font, progress)
-        for index, axes in enumerate(figure.axes if settings.letters else ()):
-            axes.set_title(
-                f"({ascii_lowercase[index % 26] * (index // 26 + 1)}) {axes.get_title()}",
-                loc="left",
-            )
-            axes.set_title("")
-        _settle(figure, progress)
-        for target in targets:
-            progress(0.8)
-            if isinstance(target, Path):
-                with replacing(target) as temporary:
-                    figure.savefig(temporary, format=target.suffix[1:].lower())
-            else:
-                figure.savefig(target, format="png")
-    said = " ".join(str(each.message) for each in caught)
-    found = {
-        "collapsed": "The plots do not fit. Make the figure larger, or the font smaller.",
-        "missing from": "No installed font has some of the letters.",
-    }
-    return [text for sign, text in found.items() if sign in said]
+            raise WriteError(f"Cannot write {target.name}. End its name in {', '.join(FORMATS)}.")
 
 
-def _settle(figure: Any, progress: Progress) -> None:
-    """Lay out until nothing is clipped. A map keeps its shape, so one pass can leave it too
-    wide."""
-    for _ in range(6):
-        progress(0.7)
+def _draw_sheet(figure: Figure, sheet: Sheet, progress: Progress) -> None:
+    """Draw each page in its place, row by row."""
+    font = sheet.font
+    places = figure.add_gridspec(sheet.rows, sheet.columns)
+    page_height = figure.get_figheight() / sheet.rows
+    for index, (heading, page) in enumerate(sheet.pages):
+        row, column = divmod(index, sheet.columns)
+        part = figure.add_subfigure(places[row, column])
+        if heading:
+            part = _under_heading(part, heading, font, page_height)
+        for name, place in _chart_places(part, page).items():
+            progress(_DRAWN * index / len(sheet.pages))
+            _draw_chart(part.add_subfigure(place), page.charts[name], font, progress)
+    if sheet.settings.letters:
+        _letter_plots(figure)
+
+
+def _under_heading(part: Any, heading: str, font: float, height: float) -> Any:
+    """Head a part of a figure that is `height` inches high, and return what is left of it."""
+    part.suptitle(heading, fontsize=_HEADING_TYPE * font, fontweight="bold")
+    heading_height = _HEADING_ROOM * font / POINTS_PER_INCH
+    rows = part.add_gridspec(2, 1, height_ratios=[heading_height, height])
+    return part.add_subfigure(rows[-1])
+
+
+def _chart_places(part: Any, page: Page) -> dict[str, Any]:
+    """Divide a part of a figure among a page's charts, and list them in reading order."""
+    mosaic = np.array(page.mosaic)
+    grid = part.add_gridspec(
+        *mosaic.shape, height_ratios=page.heights or None, width_ratios=page.widths or None
+    )
+    return {name: grid[page.place_of(name)] for name in mosaic.flat}
+
+
+def _letter_plots(figure: Figure) -> None:
+    """Start the titles with (a) to (z), then (aa), (bb) and so on."""
+    for index, axes in enumerate(figure.axes):
+        alphabet_count, position = divmod(index, len(ascii_lowercase))
+        letters = ascii_lowercase[position] * (alphabet_count + 1)
+        axes.set_title(f"({letters}) {axes.get_title()}", loc="left")
+        axes.set_title("")
+
+
+def _settle_layout(figure: Any, progress: Progress) -> None:
+    """Lay out until nothing is clipped. A map keeps its shape, so one pass may not be enough."""
+    for attempt in range(1, _MOST_LAYOUT_PASSES + 1):
+        progress(_LAYING_OUT)
         figure.get_layout_engine().execute(figure)
-        drawn, page = figure.get_tightbbox(), figure.bbox_inches
-        if (drawn.min > 0.015).all() and (drawn.max < page.max - 0.015).all():
+        drawn = figure.get_tightbbox()
+        clear_of_left_and_bottom = (drawn.min > _LEAST_MARGIN).all()
+        clear_of_right_and_top = (drawn.max < figure.bbox_inches.max - _LEAST_MARGIN).all()
+        if clear_of_left_and_bottom and clear_of_right_and_top:
             break
+        _log.debug("The figure is clipped after layout pass %d", attempt)
     figure.set_layout_engine("none")
 
 
-def _draw_chart(figure: Any, chart: Any, font: float, progress: Progress) -> None:
-    if isinstance(chart, Table):
-        _draw_table(figure.add_subplot(), chart, font)
-    elif isinstance(chart, Solid):
-        _draw_solid(figure, chart, font, progress)
+def _write(figure: Figure, target: Path | BinaryIO) -> None:
+    """Save a figure to a stream as PNG, or to a path by its extension."""
+    if isinstance(target, Path):
+        with replacing(target) as temporary:
+            figure.savefig(temporary, format=target.suffix.removeprefix(".").lower())
     else:
-        matrix = as_matrix(chart)
-        grid = figure.add_gridspec(
-            len(matrix.rows), max(map(len, matrix.rows)), height_ratios=matrix.heights or None
-        )
-        for row, column, plot in matrix.plots():
-            axes = figure.add_subplot(grid[row, column])
-            draw_plot(axes, plot, font)
-            if matrix.linked or matrix.stacked:
-                axes.label_outer()
+        figure.savefig(target, format="png")
 
 
-def _draw_table(axes: Any, table: Table, font: float) -> None:
+def _notes_on(caught: Sequence[WarningMessage]) -> list[str]:
+    """Put those of matplotlib's warnings that the user can act on into plain words."""
+    said = " ".join(str(each.message) for each in caught)
+    return [note for words, note in _NOTES_BY_MATPLOTLIB_WORDS.items() if words in said]
+
+
+def _draw_chart(part: Any, chart: Chart, font: float, progress: Progress) -> None:
+    """Fill a part of a figure with a chart of any kind."""
+    if isinstance(chart, Table):
+        _draw_table(part, chart, font)
+    elif isinstance(chart, Solid):
+        _draw_solid(part, chart, font, progress)
+    else:
+        _draw_matrix(part, as_matrix(chart), font)
+
+
+def _draw_matrix(part: Any, matrix: Matrix, font: float) -> None:
+    """Draw each plot of a matrix in axes of its own."""
+    grid = part.add_gridspec(*matrix.shape, height_ratios=matrix.heights or None)
+    for row, column, plot in matrix.plots():
+        axes = part.add_subplot(grid[row, column])
+        draw_plot(axes, plot, font)
+        if matrix.shares_axes:
+            axes.label_outer()
+
+
+def _bare_axes(part: Any, title: str) -> Any:
+    """Add axes of which only the title shows."""
+    axes = part.add_subplot()
     axes.set_axis_off()
-    axes.set_title(table.title)
+    axes.set_title(title)
+    return axes
+
+
+def _draw_table(part: Any, table: Table, font: float) -> None:
+    """Hang a table from the top of its place, with columns as wide as their text needs."""
+    axes = _bare_axes(part, table.title)
     rows = [table.header, *table.rows]
-    height = min(len(rows) * 2.1 * font / 72 * axes.figure.dpi / axes.figure.bbox.height, 1)
-    widths = np.array([[len(cell) + 2 for cell in row] for row in rows]).max(axis=0)
+    height_in_pixels = len(rows) * _TABLE_ROW_HEIGHT * font / POINTS_PER_INCH * part.dpi
+    height = min(height_in_pixels / part.bbox.height, 1)
+    lengths = np.array([[len(cell) for cell in row] for row in rows])
+    widths = lengths.max(axis=0) + CELL_PADDING
     drawn = axes.table(
         rows,
         colWidths=widths / widths.sum(),
@@ -184,41 +270,22 @@ def _draw_table(axes: Any, table: Table, font: float) -> None:
         bbox=(0, 1 - height, 1, height),
         edges="horizontal",
     )
-    drawn.auto_set_font_size(False)
+    drawn.auto_set_font_size(value=False)
     for (row, _), cell in drawn.get_celld().items():
-        cell.set(edgecolor=colour_of("muted"), linewidth=0.04 * font)
-        cell.set_text_props(fontsize=0.9 * font, weight="bold" if row == 0 else "normal")
+        cell.set(edgecolor=colour_of("muted"), linewidth=_TABLE_RULE_WIDTH * font)
+        cell.set_text_props(fontsize=SMALL_TYPE * font, weight="bold" if row == 0 else "normal")
 
 
-def _draw_solid(figure: Any, solid: Solid, font: float, progress: Progress) -> None:
-    axes = figure.add_subplot()
-    axes.set_axis_off()
-    axes.set_title(solid.title)
-    pixels_in_font = font * figure.dpi / 72
-    size = (round(figure.bbox.width), round(max(figure.bbox.height - 5 * pixels_in_font, 50)))
-    pixels = offscreen.render(solid, size, round(pixels_in_font), progress)
+def _draw_solid(part: Any, solid: Solid, font: float, progress: Progress) -> None:
+    """Draw a 3D view as a picture, or say why there is none."""
+    axes = _bare_axes(part, solid.title)
+    font_in_pixels = font * part.dpi / POINTS_PER_INCH
+    height = max(part.bbox.height - _ROOM_FOR_3D_TITLE_AND_BAR * font_in_pixels, _LEAST_3D_HEIGHT)
+    size = (round(part.bbox.width), round(height))
+    pixels = offscreen.render(solid, size, round(font_in_pixels), progress)
     if pixels is None:
-        axes.text(
-            0.5,
-            0.5,
-            "This machine has no OpenGL for the 3D view.",
-            ha="center",
-            transform=axes.transAxes,
-        )
+        message = "This machine has no OpenGL for the 3D view."
+        axes.text(0.5, 0.5, message, ha="center", transform=axes.transAxes)
     else:
         axes.imshow(pixels, interpolation="none")
         add_colour_bar(axes, solid.scale, font, below=True)
-
-
-def typeset(equation: str, colour: str, size: float, dpi: float) -> bytes:
-    """An equation as a PNG on a clear ground."""
-    with _styled(size), matplotlib.rc_context({"text.parse_math": True, "mathtext.fontset": "cm"}):
-        figure, image = Figure(dpi=dpi), BytesIO()
-        figure.text(0, 0, f"${equation}$", color=colour)
-        try:
-            figure.savefig(
-                image, format="png", transparent=True, bbox_inches="tight", pad_inches=0.02
-            )
-        except ValueError:
-            raise GravstudioError(f"This equation cannot be typeset: {equation}") from None
-    return image.getvalue()

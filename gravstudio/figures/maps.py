@@ -1,4 +1,7 @@
-"""The maps and sections that every page is made of."""
+"""The maps and sections that every page is made of.
+
+Where a function takes `**parts`, they are further fields of the `Plot` that it returns.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,18 +16,55 @@ from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.tensor.compare import Misfit
 from gravstudio.core.units import TENSOR, quantity_of, size_of
-from gravstudio.figures.charts import Axis, Bars, Cells, Line, Plot, Points, Series, Text
-from gravstudio.figures.colours import Scale
+from gravstudio.core.volume import Volume
+from gravstudio.figures.charts import Axis, Bars, Cells, Limits, Line, Plot, Points, Series, Text
+from gravstudio.figures.colours import SEQUENTIAL, Scale
 from gravstudio.figures.ticks import linear_ticks, quantity
 from gravstudio.io.contents import Data
 from gravstudio.project.document import Display
 
-_MOST_POINTS = 6000  # more stations than this are drawn as the means of small cells
+# Gravity that stays under this, in m/s², is shown in µGal.
+_MOST_MICROGRAVITY = 5e-6
+# A survey that is wider than this, in m, has its axes in km.
+_WIDEST_IN_METRES = 4000
+# The colours of ground that is all at the datum span this far above and below it, in m.
+_REACH_OF_FLAT_GROUND = 1.0
+
+# More stations than this are drawn as the means of small cells, so many along the longer side.
+_MOST_POINTS = 6000
+_CELLS_OF_MEANS = 400
+# Fewer stations than this are drawn larger.
+_FEW_POINTS = 500
+_LARGE_POINT = 1.5
+# A map of stations reaches beyond them by this share of its longer side, or 1 m round a lone one.
+_STATION_MARGIN = 0.04
+_LONE_STATION_MARGIN = 1.0
+
+# Widths of lines, relative to the usual.
+_THIN_LINE = 0.7
+_CONTOUR_LINE = 0.4
+_SCALE_BAR_LINE = 2
+
+# An endless body is drawn this many times as far as the map reaches from the origin.
+_OUTLINE_REACH = 4
+
+# The series colours of histograms.
+_GRADIENT_COLOUR = 0
+_GRAVITY_COLOUR = 2
+
+# Contours are traced through about this many cells along the longer side, at most.
+_MOST_CONTOURED_CELLS = 400
+_MOST_CONTOUR_LEVELS = 12
+
+# At most about this many scale bars would span the map.
+_SCALE_BARS_ACROSS = 6
+# The bar's distance from the lower left corner, as a share of each side.
+_SCALE_BAR_INSET = 0.06
 
 
 @dataclass(frozen=True)
 class Units:
-    """The units in which one dataset is shown."""
+    """The units in which one dataset is shown. Gradients are always in E, and elevations in m."""
 
     gravity: str = "mGal"
     density: str = "kg/m³"
@@ -32,41 +72,85 @@ class Units:
 
     @classmethod
     def suiting(cls, data: Data, display: Display) -> "Units":
-        gravity: str = display.gravity
-        if gravity == "auto":
-            gravity = "mGal"
-            if "gz" in data.fields:
-                scale = Scale.fitted(data["gz"], "")
-                gravity = "µGal" if max(abs(scale.low), abs(scale.high)) < 5e-6 else "mGal"
-        if isinstance(data, Profile):
-            size = np.ptp(data.distance)
-        else:
-            west, east, south, north = data.bounds
-            size = max(east - west, north - south)
-        return cls(gravity, display.density, "km" if size > 4000 else "m")
+        """Take the units that the user has chosen, and choose the others by the data's size."""
+        gravity = _suitable_gravity_unit(data) if display.gravity == "auto" else display.gravity
+        length = "km" if _longer_side(data) > _WIDEST_IN_METRES else "m"
+        return cls(gravity, display.density, length)
 
     def of(self, field: str) -> str:
-        return {"gravity": self.gravity, "gradient": "E", "density": self.density}[
-            quantity_of(field)
-        ]
+        """Return the unit of a field, such as "gz"."""
+        if field == "elevation":
+            return "m"
+        by_quantity = {"gravity": self.gravity, "gradient": "E", "density": self.density}
+        return by_quantity[quantity_of(field)]
 
     def axis(self, label: str, **options: Any) -> Axis:
-        """An axis of length."""
+        """Make an axis of length, with any further fields of an `Axis`."""
         return Axis(label, self.length, **options)
 
     def metres(self, value: float, digits: int = 3) -> str:
-        return quantity(value, self.length if abs(value) >= 1000 else "m", digits)
+        """Write a length that is given in m. One under a kilometre stays in m."""
+        unit = self.length if abs(value) >= size_of("km") else "m"
+        return quantity(value, unit, digits)
+
+
+def _suitable_gravity_unit(data: Data) -> str:
+    """Choose µGal for microgravity, and mGal otherwise."""
+    if "gz" not in data.fields:
+        return "mGal"
+    scale = Scale.fitted(data["gz"], "")
+    strongest = max(abs(scale.low), abs(scale.high))
+    return "µGal" if strongest < _MOST_MICROGRAVITY else "mGal"
+
+
+def _longer_side(data: Data) -> float:
+    """Return how far a dataset stretches, in m."""
+    if isinstance(data, Profile):
+        return np.ptp(data.distance)
+    west, east, south, north = data.bounds
+    return max(east - west, north - south)
 
 
 def field_scale(values: Array, field: str, units: Units) -> Scale:
-    return Scale.fitted(values, units.of(field), signed=None if field == "gz" else True)
+    """Choose the colours for a field's SI values.
+
+    Elevations run from low to high, even across the datum. So does gz, unless it has both signs.
+    Every other field diverges from zero.
+    """
+    unit = units.of(field)
+    if field == "elevation":
+        return _elevation_scale(values, unit)
+    if field == "gz":
+        return Scale.fitted(values, unit)
+    return Scale.fitted(values, unit, signed=True)
+
+
+def _elevation_scale(elevation: Array, unit: str) -> Scale:
+    """Return a sequential scale, even for the zeros that a fitted one would diverge from."""
+    scale = Scale.fitted(elevation, unit, signed=False)
+    if scale.colours == SEQUENTIAL:
+        return scale
+    return Scale(SEQUENTIAL, -_REACH_OF_FLAT_GROUND, _REACH_OF_FLAT_GROUND, unit)
 
 
 def plan(units: Units, **parts: Any) -> Plot:
+    """Make a map, with easting across and northing up."""
     return Plot(x=units.axis("Easting"), y=units.axis("Northing"), equal=True, **parts)
 
 
+def data_plot(data: Data, field: str, units: Units, **parts: Any) -> Plot:
+    """Make the plainest picture of any dataset."""
+    if isinstance(data, Grid):
+        return grid_map(data, field, units, **parts)
+    if isinstance(data, Stations):
+        return station_map(data, field, units, **parts)
+    if isinstance(data, Profile):
+        return _profile_plot(data, field, units, **parts)
+    return _volume_map(data, field, units, **parts)
+
+
 def grid_map(grid: Grid, field: str, units: Units, **parts: Any) -> Plot:
+    """Map one field of a grid."""
     parts.setdefault("title", field)
     if parts.get("scale") is None:
         parts["scale"] = field_scale(grid[field], field, units)
@@ -74,129 +158,168 @@ def grid_map(grid: Grid, field: str, units: Units, **parts: Any) -> Plot:
 
 
 def station_map(stations: Stations, field: str, units: Units, **parts: Any) -> Plot:
-    values, series = stations[field], list(parts.pop("series", ()))
-    parts = {"title": field, "scale": field_scale(values, field, units), "name": field} | parts
+    """Map one field of some stations as dots, or as the means of small cells if they are many."""
+    values = stations[field]
+    overlays = list(parts.pop("series", ()))
+    parts.setdefault("title", field)
+    parts.setdefault("name", field)
+    if "scale" not in parts:
+        parts["scale"] = field_scale(values, field, units)
+    limits = _limits_round(stations)
+    if len(values) > _MOST_POINTS:
+        return plan(units, cells=_cell_means(stations, values, limits), series=overlays, **parts)
+
+    size = _LARGE_POINT if len(values) < _FEW_POINTS else 1.0
+    dots = Points(stations.easting, stations.northing, values=values, size=size)
+    plot = plan(units, series=[dots, *overlays], **parts)
+    return replace(plot, x=replace(plot.x, limits=limits.x), y=replace(plot.y, limits=limits.y))
+
+
+def _limits_round(stations: Stations) -> Limits:
+    """Return limits that leave the same margin on every side of the stations."""
     west, east, south, north = stations.bounds
-    margin = 0.04 * max(east - west, north - south) or 1.0
-    bounds = (west - margin, east + margin, south - margin, north + margin)
-    if len(values) <= _MOST_POINTS:
-        size = 1.5 if len(values) < 500 else 1.0
-        series.insert(0, Points(stations.easting, stations.northing, values=values, size=size))
-        plot = plan(units, series=series, **parts)
-        return replace(
-            plot, x=replace(plot.x, limits=bounds[:2]), y=replace(plot.y, limits=bounds[2:])
-        )
+    margin = _STATION_MARGIN * _longer_side(stations) or _LONE_STATION_MARGIN
+    return Limits(x=(west - margin, east + margin), y=(south - margin, north + margin))
+
+
+def _cell_means(stations: Stations, values: Array, limits: Limits) -> Cells:
+    """Average the stations' values in square cells. A cell that has none is a gap."""
+    west, east = limits.x
+    south, north = limits.y
+    side = max(east - west, north - south) / _CELLS_OF_MEANS
+    rows = int((north - south) / side) + 1
+    columns = int((east - west) / side) + 1
+
     known = ~np.isnan(values)
-    side = max(bounds[1] - bounds[0], bounds[3] - bounds[2]) / 400
-    rows, columns = (
-        int(span / side) + 1 for span in (bounds[3] - bounds[2], bounds[1] - bounds[0])
-    )
-    row = ((stations.northing[known] - bounds[2]) / side).astype(int)
-    cell = row * columns + ((stations.easting[known] - bounds[0]) / side).astype(int)
-    counts, sums = (np.bincount(cell, weights, rows * columns) for weights in (None, values[known]))
-    means = (sums / np.where(counts > 0, counts, np.nan)).reshape(rows, columns)
-    cells = Cells(
-        means, (bounds[0], bounds[0] + columns * side, bounds[2], bounds[2] + rows * side)
-    )
-    return plan(units, cells=cells, series=series, **parts)
+    row = ((stations.northing[known] - south) / side).astype(int)
+    column = ((stations.easting[known] - west) / side).astype(int)
+    cell = row * columns + column
+    counts = np.bincount(cell, minlength=rows * columns)
+    sums = np.bincount(cell, weights=values[known], minlength=rows * columns)
+    means = sums / np.where(counts > 0, counts, np.nan)
+
+    bounds = (west, west + columns * side, south, south + rows * side)
+    return Cells(means.reshape(rows, columns), bounds)
 
 
-def profile_plot(profile: Profile, field: str, units: Units, **parts: Any) -> Plot:
-    errors = profile.error if field == profile.main_field else None
-    series: list[Series] = [Line(profile.distance, profile[field], colour="muted", width=0.7)]
-    if len(profile.distance) <= _MOST_POINTS:
-        series.append(Points(profile.distance, profile[field], errors=errors))
-    series += parts.pop("series", ())
+def _profile_plot(profile: Profile, field: str, units: Units, **parts: Any) -> Plot:
+    """Plot one field against distance, with a dot for each reading unless they are many."""
+    values = profile[field]
+    series: list[Series] = [Line(profile.distance, values, colour="muted", width=_THIN_LINE)]
+    if len(values) <= _MOST_POINTS:
+        errors = profile.error if field == profile.main_field else None
+        series.append(Points(profile.distance, values, errors=errors))
+    series.extend(parts.pop("series", ()))
     return Plot(x=units.axis("Distance"), y=Axis(field, units.of(field)), series=series, **parts)
 
 
-def data_plot(data: Data, field: str, units: Units, **parts: Any) -> Plot:
-    """The plainest picture of any dataset."""
-    if isinstance(data, Grid):
-        return grid_map(data, field, units, **parts)
-    if isinstance(data, Stations):
-        return station_map(data, field, units, **parts)
-    if isinstance(data, Profile):
-        return profile_plot(data, field, units, **parts)
-    layers = np.nan_to_num(data[field])
-    extreme = np.take_along_axis(data[field], np.abs(layers).argmax(axis=0)[None], 0)[0]
-    scale = field_scale(extreme, field, units)
-    title = "Strongest contrast in each column"
-    return plan(units, cells=Cells(extreme, data.bounds), scale=scale, title=title, **parts)
+def _volume_map(volume: Volume, field: str, units: Units, **parts: Any) -> Plot:
+    """Map the value that is furthest from zero in each column of a volume."""
+    values = volume[field]
+    strongest_layer = np.abs(np.nan_to_num(values)).argmax(axis=0, keepdims=True)
+    strongest = np.take_along_axis(values, strongest_layer, axis=0).squeeze(axis=0)
+    return plan(
+        units,
+        cells=Cells(strongest, volume.bounds),
+        scale=field_scale(strongest, field, units),
+        title="Strongest contrast in each column",
+        **parts,
+    )
+
+
+def histogram(misfit: Misfit, field: str, units: Units, label: str) -> Plot:
+    """Plot how a field's misfit is spread. `label` is that of the x axis."""
+    unit = units.of(field)
+    colour = _GRADIENT_COLOUR if field in TENSOR else _GRAVITY_COLOUR
+    return Plot(
+        x=Axis(label, unit),
+        y=Axis("Nodes"),
+        title=f"{field}: RMS {quantity(misfit.rms, unit, digits=2)}",
+        series=[Bars(misfit.bin_edges, misfit.counts, colour=colour)],
+    )
 
 
 def joined(paths: Sequence[Array], **style: Any) -> Line:
-    """Several paths, each of rows x, y, as one line with breaks."""
+    """Join several paths, each of rows x, y, into one line with breaks.
+
+    `style` gives further fields of the `Line`.
+    """
     gap = np.full((1, 2), np.nan)
-    points = np.concatenate([gap, *(part for path in paths for part in (path, gap))])
-    return Line(points[:, 0], points[:, 1], **style)
+    pieces = [gap]
+    for path in paths:
+        pieces += [path, gap]
+    x, y = np.concatenate(pieces).T
+    return Line(x, y, **style)
 
 
 def outlines(bodies: Sequence[Body], bounds: tuple[float, ...]) -> list[Series]:
-    """The bodies in plan, for a map with these bounds."""
-    if not bodies:
-        return []
-    size = 4 * max(map(abs, bounds))
-    paths = [body.outline(size + abs(body.easting) + abs(body.northing)) for body in bodies]
-    return [joined(paths, colour="outline", width=0.7)]
+    """Outline the bodies in plan, for a map with these bounds."""
+    reach = _OUTLINE_REACH * max(map(abs, bounds))
+    paths = [body.outline(reach + abs(body.easting) + abs(body.northing)) for body in bodies]
+    return _as_outline(paths)
 
 
 def section_outlines(
     bodies: Sequence[Body], along: Array, easting: Array, northing: Array
 ) -> list[Series]:
-    """Where the bodies meet the vertical section under some points, which lie at `along`."""
+    """Outline where the bodies meet a vertical section.
+
+    Parameters
+    ----------
+    bodies
+        Those that the section misses are left out.
+    along
+        Where some points lie on the section's x axis, in m.
+    easting, northing
+        Where the same points lie on the map, in m.
+    """
     paths = []
     for body in bodies:
         top, bottom = body.depths_under(easting, northing)
-        if (inside := ~np.isnan(top)).any():
-            x, top, bottom = along[inside], top[inside], bottom[inside]
-            paths.append(
-                np.column_stack([np.r_[x, x[::-1], x[0]], np.r_[top, bottom[::-1], top[0]]])
-            )
-    return [joined(paths, colour="outline", width=0.7)] if paths else []
+        inside = ~np.isnan(top)
+        if inside.any():
+            upper = np.column_stack([along[inside], top[inside]])
+            lower = np.column_stack([along[inside], bottom[inside]])
+            paths.append(np.concatenate([upper, lower[::-1], upper[:1]]))
+    return _as_outline(paths)
 
 
-def histogram(misfit: Misfit, field: str, units: Units, label: str) -> Plot:
-    unit = units.of(field)
-    return Plot(
-        x=Axis(label, unit),
-        y=Axis("Nodes"),
-        title=f"{field}: RMS {quantity(misfit.rms, unit, 2)}",
-        series=[Bars(misfit.bin_edges, misfit.counts, colour=0 if field in TENSOR else 2)],
-    )
+def _as_outline(paths: Sequence[Array]) -> list[Series]:
+    """Return the one line that draws the paths, or nothing if there are none."""
+    if not paths:
+        return []
+    return [joined(paths, colour="outline", width=_THIN_LINE)]
 
 
 def with_contours(plot: Plot) -> Plot:
-    """A map with lines at the round values of its colour scale."""
+    """Add lines to a map at the round values of its colour scale."""
     if plot.cells is None or plot.scale is None:
         return plot
     from contourpy import contour_generator
 
-    step, size = max(plot.cells.values.shape) // 400 + 1, size_of(plot.scale.unit)
-    (x, y), values = plot.cells.centres(), plot.cells.values[::step, ::step]
-    if min(values.shape) < 2:
+    stride = max(plot.cells.values.shape) // _MOST_CONTOURED_CELLS + 1
+    values = plot.cells.values[::stride, ::stride]
+    if min(values.shape) <= 1:
         return plot
-    lines: Any = contour_generator(
-        x[::step], y[::step], np.ma.masked_invalid(values), line_type="Separate"
+    x, y = plot.cells.centres()
+    tracer: Any = contour_generator(
+        x[::stride], y[::stride], np.ma.masked_invalid(values), line_type="Separate"
     )
-    levels = linear_ticks(plot.scale.low / size, plot.scale.high / size, 12)
-    return plot.but(
-        series=[
-            joined(
-                [path for level in levels for path in lines.lines(level * size)],
-                colour="contour",
-                width=0.4,
-            ),
-            *plot.series,
-        ]
-    )
+    paths = []
+    for level in linear_ticks(*plot.scale.shown_range, _MOST_CONTOUR_LEVELS):
+        paths += tracer.lines(level * size_of(plot.scale.unit))
+    contours = joined(paths, colour="contour", width=_CONTOUR_LINE)
+    return plot.but(series=[contours, *plot.series])
 
 
 def with_scale_bar(plot: Plot) -> Plot:
-    (left, right), (bottom, top) = plot.limits
-    length = list(linear_ticks(0, right - left, 6))[1]
-    x, y = left + 0.06 * (right - left), bottom + 0.06 * (top - bottom)
-    bar = Line(np.array([x, x + length]), np.array([y, y]), colour="outline", width=2)
-    return plot.but(
-        series=[*plot.series, bar, Text(x, y, quantity(length, plot.x.unit), "outline")]
-    )
+    """Add a bar of a round length to the lower left corner of a map."""
+    left, right = plot.limits.x
+    bottom, top = plot.limits.y
+    round_lengths = linear_ticks(0, right - left, _SCALE_BARS_ACROSS)
+    length = min(each for each in round_lengths if each > 0)
+    x = left + _SCALE_BAR_INSET * (right - left)
+    y = bottom + _SCALE_BAR_INSET * (top - bottom)
+    bar = Line(np.array([x, x + length]), np.array([y, y]), colour="outline", width=_SCALE_BAR_LINE)
+    label = Text(x, y, quantity(length, plot.x.unit), colour="outline")
+    return plot.but(series=[*plot.series, bar, label])

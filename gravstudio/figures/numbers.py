@@ -1,144 +1,175 @@
 """The numbers behind charts, as CSV."""
 
 import csv
+import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress, silent
 from gravstudio.core.units import size_of
-from gravstudio.figures.charts import (
-    Band,
-    Bars,
-    Chart,
-    Line,
-    Page,
-    Plot,
-    Points,
-    Solid,
-    Table,
-    as_matrix,
-    with_unit,
-)
+from gravstudio.figures.charts import Chart, Page, Plot, Solid, Table, as_matrix, with_unit
+from gravstudio.figures.series import Band, Bars, Line, Points, Series, label_of
 from gravstudio.io.atomic import replacing
 
+_Row = Sequence[str]
 
-def as_text(cell: str) -> str:
-    """Keep a spreadsheet from taking text for a formula, while numbers stay numbers."""
-    if re.fullmatch(r"[-−]?[\d.]+", cell):
-        return cell.replace("−", "-")
-    return (
-        f"'{cell}"
-        if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
-        else cell
-    )
-
-
-def _block(title: str, header: list[str], *columns: Any) -> Iterator[Iterable[Any]]:
-    yield [as_text(title)]
-    yield map(as_text, header)
-    table = np.column_stack([np.ravel(each) for each in np.broadcast_arrays(*columns)])
-    for row in table:
-        yield ["" if value != value else f"{value:.10g}" for value in row.tolist()]
-    yield []
+_ROWS_BETWEEN_PROGRESS = 10_000
+_PLAIN_NUMBER = re.compile(r"[-−]?[\d.]+")
+# A spreadsheet may take a cell for a formula if it starts with one of these.
+_FORMULA_SIGNS = ("=", "+", "-", "@")
+_CONTROL_CHARACTERS = ("\t", "\r")
+# Series in these colours help to read a map, and are not data.
+_DECORATION_COLOURS = ("outline", "contour")
 
 
-def _plot_rows(name: str, plot: Plot) -> Iterator[Iterable[Any]]:
-    x, y, title, axes = plot.x.shown, plot.y.shown, plot.title or name, [plot.x.title, plot.y.title]
-    unit = plot.scale.unit if plot.scale else ""
-    if plot.cells:
-        across, up = plot.cells.centres()
-        yield from _block(
-            title,
-            [*axes, with_unit(plot.name or "value", unit)],
-            x(across),
-            y(up)[:, None],
-            plot.cells.values / size_of(unit),
-        )
-    for each in plot.series:
-        label = ": ".join(filter(None, (title, getattr(each, "label", ""))))
-        if isinstance(each, Points) and each.values is not None:
-            yield from _block(
-                label,
-                [*axes, with_unit(plot.name, unit)],
-                x(each.x),
-                y(each.y),
-                each.values / size_of(unit),
-            )
-        elif isinstance(each, Line | Points) and each.colour not in ("outline", "contour"):
-            errors = getattr(each, "errors", None)
-            yield from _block(
-                label,
-                axes + ["error"] * (errors is not None),
-                x(each.x),
-                y(each.y),
-                *([] if errors is None else [y(errors)]),
-            )
-        elif isinstance(each, Band):
-            yield from _block(
-                label,
-                [axes[0], f"{axes[1]}, low", f"{axes[1]}, high"],
-                x(each.x),
-                y(each.low),
-                y(each.high),
-            )
-        elif isinstance(each, Bars):
-            yield from _block(
-                label,
-                [f"{axes[0]}, from", "to", axes[1]],
-                x(each.edges[:-1]),
-                x(each.edges[1:]),
-                y(each.heights),
-            )
+class _Column(NamedTuple):
+    """A heading, and values in the unit that it names. A block's columns broadcast together."""
 
-
-def _rows(name: str, chart: Chart) -> Iterator[Iterable[Any]]:
-    if isinstance(chart, Table):
-        yield from (
-            map(as_text, row) for row in ([chart.title or name], chart.header, *chart.rows, [])
-        )
-    elif isinstance(chart, Solid):
-        header, size = (
-            [
-                "Easting (m)",
-                "Northing (m)",
-                "Depth (m)",
-                with_unit(chart.scale.label, chart.scale.unit),
-            ],
-            size_of(chart.scale.unit),
-        )
-        if volume := chart.volume:
-            yield from _block(
-                name,
-                header,
-                volume.easting,
-                volume.northing[:, None],
-                volume.depth[:, None, None],
-                volume["density"] / size,
-            )
-        if chart.points is not None:
-            yield from _block(name, header[:3], *chart.points[:, :3].T)
-    else:
-        for _, _, plot in as_matrix(chart).plots():
-            yield from _plot_rows(name, plot)
+    heading: str
+    values: Array
 
 
 def save_numbers(
     path: Path, pages: Iterable[tuple[str, Page]], progress: Progress = silent
 ) -> None:
-    """One block for each series: a title, a header with units, the rows, and an empty line."""
+    """Write one block for each series: a title, a header with units, the rows, and an empty line.
+
+    Parameters
+    ----------
+    path
+        The CSV file.
+    pages
+        Each a heading, which may be empty, and a page.
+    progress
+        Called now and then, so that the writing can be cancelled.
+    """
     with (
         replacing(path) as temporary,
         temporary.open("w", newline="", encoding="utf-8-sig") as file,
     ):
         writer = csv.writer(file)
         for heading, page in pages:
-            writer.writerows([[as_text(heading)]] * bool(heading))
+            if heading:
+                writer.writerow([_as_text(heading)])
             for name, chart in page.charts.items():
-                for count, row in enumerate(_rows(name, chart)):
-                    if count % 10_000 == 0:
+                for count, row in enumerate(_chart_rows(name, chart)):
+                    if count % _ROWS_BETWEEN_PROGRESS == 0:
                         progress(0.5)
                     writer.writerow(row)
+
+
+def _chart_rows(name: str, chart: Chart) -> Iterator[_Row]:
+    """Yield the rows of any chart. Its name stands in for a missing title."""
+    if isinstance(chart, Table):
+        yield from _table_rows(name, chart)
+    elif isinstance(chart, Solid):
+        yield from _solid_rows(name, chart)
+    else:
+        for _, _, plot in as_matrix(chart).plots():
+            yield from _plot_rows(name, plot)
+
+
+def _table_rows(name: str, table: Table) -> Iterator[_Row]:
+    """Yield a table as it is written."""
+    yield [_as_text(table.title or name)]
+    for row in (table.header, *table.rows):
+        yield [_as_text(cell) for cell in row]
+    yield []
+
+
+def _solid_rows(name: str, solid: Solid) -> Iterator[_Row]:
+    """Yield a block for the cells of a 3D view, and one for the places of its points."""
+    volume = solid.volume
+    if volume is not None:
+        places = _place_columns(
+            volume.easting, volume.northing[:, None], volume.depth[:, None, None]
+        )
+        heading = with_unit(solid.scale.label, solid.scale.unit)
+        values = _Column(heading, volume["density"] / size_of(solid.scale.unit))
+        yield from _block(name, [*places, values])
+    if solid.points is not None:
+        easting, northing, depth, _ = solid.points.T
+        yield from _block(name, _place_columns(easting, northing, depth))
+
+
+def _place_columns(easting: Array, northing: Array, depth: Array) -> list[_Column]:
+    """Return the columns that say where things are in three dimensions."""
+    return [
+        _Column("Easting (m)", easting),
+        _Column("Northing (m)", northing),
+        _Column("Depth (m)", depth),
+    ]
+
+
+def _plot_rows(name: str, plot: Plot) -> Iterator[_Row]:
+    """Yield a block for a plot's cells, and one for each series that holds data."""
+    title = plot.title or name
+    if plot.cells is not None:
+        x, y = plot.cells.centres()
+        values = _coloured_column(plot, plot.name or "value", plot.cells.values)
+        yield from _block(title, [*_xy_columns(plot, x, y[:, None]), values])
+    for series in plot.series:
+        columns = _series_columns(plot, series)
+        if columns:
+            parts_of_title = [text for text in (title, label_of(series)) if text]
+            yield from _block(": ".join(parts_of_title), columns)
+
+
+def _series_columns(plot: Plot, series: Series) -> list[_Column]:
+    """Return the columns of a series; none if it only marks or decorates the plot."""
+    if isinstance(series, Points) and series.values is not None:
+        values = _coloured_column(plot, plot.name, series.values)
+        return [*_xy_columns(plot, series.x, series.y), values]
+    if isinstance(series, Line | Points) and series.colour not in _DECORATION_COLOURS:
+        columns = _xy_columns(plot, series.x, series.y)
+        if isinstance(series, Points) and series.errors is not None:
+            columns.append(_Column("error", plot.y.shown(series.errors)))
+        return columns
+    if isinstance(series, Band):
+        return [
+            _Column(plot.x.title, plot.x.shown(series.x)),
+            _Column(f"{plot.y.title}, low", plot.y.shown(series.low)),
+            _Column(f"{plot.y.title}, high", plot.y.shown(series.high)),
+        ]
+    if isinstance(series, Bars):
+        return [
+            _Column(f"{plot.x.title}, from", plot.x.shown(series.edges[:-1])),
+            _Column("to", plot.x.shown(series.edges[1:])),
+            _Column(plot.y.title, plot.y.shown(series.heights)),
+        ]
+    return []
+
+
+def _xy_columns(plot: Plot, x: Array, y: Array) -> list[_Column]:
+    """Return SI coordinates as columns in the units of a plot's axes."""
+    return [_Column(plot.x.title, plot.x.shown(x)), _Column(plot.y.title, plot.y.shown(y))]
+
+
+def _coloured_column(plot: Plot, label: str, values: Array) -> _Column:
+    """Return SI values as a column in the unit of a plot's colour scale."""
+    unit = plot.scale.unit if plot.scale else ""
+    return _Column(with_unit(label, unit), values / size_of(unit))
+
+
+def _block(title: str, columns: Sequence[_Column]) -> Iterator[_Row]:
+    """Yield a title, a header, the numbers with gaps left empty, and an empty row."""
+    yield [_as_text(title)]
+    yield [_as_text(column.heading) for column in columns]
+    arrays = np.broadcast_arrays(*(column.values for column in columns))
+    for row in np.column_stack([array.ravel() for array in arrays]):
+        yield ["" if math.isnan(value) else f"{value:.10g}" for value in row.tolist()]
+    yield []
+
+
+def _as_text(cell: str) -> str:
+    """Keep a spreadsheet from taking text for a formula, while numbers stay numbers."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return cell.replace("−", "-")
+    if cell.lstrip().startswith(_FORMULA_SIGNS) or cell.startswith(_CONTROL_CHARACTERS):
+        return f"'{cell}"
+    return cell

@@ -5,6 +5,7 @@ window's process would freeze the first.
 """
 
 import io
+import logging
 import os
 import pickle
 import subprocess
@@ -18,43 +19,55 @@ from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress, silent
 from gravstudio.figures.charts import Solid
 
-COMMAND = "render-solid"
-_PATIENCE = 120  # seconds
+_log = logging.getLogger(__name__)
+
+# The hidden command that calls `serve`.
+_COMMAND = "render-solid"
+# How long the other process may take, and how often it is looked at, in seconds.
+_PATIENCE = 120
+_POLL_INTERVAL = 0.05
 
 
 def render(
     solid: Solid, size: tuple[int, int], font: int, progress: Progress = silent
 ) -> Array | None:
-    """Return RGB pixels without a colour bar, or None where this machine cannot render 3D."""
-    start = (
-        [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-m", "gravstudio"]
-    )
+    """Return RGB pixels without a colour bar, or None where this machine cannot render 3D.
+
+    Parameters
+    ----------
+    solid
+        What to draw.
+    size
+        The picture's width and height, in pixels.
+    font
+        The size of the labels, in pixels.
+    progress
+        Called while waiting, so that the rendering can be cancelled.
+    """
     with TemporaryFile() as request, TemporaryFile() as answer:
         pickle.dump((solid, size, font), request)
         request.seek(0)
         with subprocess.Popen(
-            [*start, COMMAND], stdin=request, stdout=answer, stderr=subprocess.DEVNULL
+            _command_line(), stdin=request, stdout=answer, stderr=subprocess.DEVNULL
         ) as child:
-            deadline = time.monotonic() + _PATIENCE
-            try:
-                while child.poll() is None and time.monotonic() < deadline:
-                    progress(0.5)
-                    time.sleep(0.05)
-            finally:
-                child.kill()
+            _wait_for(child, progress)
+        if child.returncode != 0:
+            _log.debug("The 3D renderer ended with code %s", child.returncode)
+            return None
         answer.seek(0)
-        return np.load(answer) if child.returncode == 0 else None
+        return np.load(answer)
 
 
 def serve() -> None:
-    """The other end of `render`."""
+    """Be the other end of `render`: read a request from standard input, and write the pixels."""
     answer = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a driver prints stays out of it
     solid, size, font = pickle.load(sys.stdin.buffer)
 
     import pyvista
 
-    from gravstudio.figures.solid import Stage, build
+    from gravstudio.figures.solid import Stage
+    from gravstudio.figures.solid_meshes import build
 
     plotter = pyvista.Plotter(off_screen=True, window_size=list(size))
     Stage(plotter).show(build(solid), dark=False, font=font, colour_bar=False)
@@ -63,3 +76,21 @@ def serve() -> None:
     plotter.close()
     with answer:
         answer.write(pixels.getvalue())
+
+
+def _command_line() -> list[str]:
+    """Return what starts the renderer, from a frozen application or from Python."""
+    if getattr(sys, "frozen", False):
+        return [sys.executable, _COMMAND]
+    return [sys.executable, "-m", "gravstudio", _COMMAND]
+
+
+def _wait_for(child: subprocess.Popen[bytes], progress: Progress) -> None:
+    """Wait until a process ends. End it if it takes too long, or if the job is cancelled."""
+    deadline = time.monotonic() + _PATIENCE
+    try:
+        while child.poll() is None and time.monotonic() < deadline:
+            progress(0.5)
+            time.sleep(_POLL_INTERVAL)
+    finally:
+        child.kill()

@@ -3,129 +3,193 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 
-from gravstudio.figures.charts import Handle, Plot, Range
+from gravstudio.figures.charts import Handle, Limits, Plot
 from gravstudio.gui import theme
 from gravstudio.gui.widgets import handles, series
-from gravstudio.gui.widgets.frame import Frame
+from gravstudio.gui.widgets.frame import Frame, Margins
 from gravstudio.gui.widgets.series import Transform
+
+# The image is at z = 0, the series count up from 1, and handles lie above them all.
+_HANDLE_LAYER = 1000
+# However thin a survey is, its map's height over its width stays within these.
+_MAP_ASPECT_LIMITS = (0.15, 5)
+
+
+class _SeriesItem(NamedTuple):
+    """A pyqtgraph item, and the type of series that it can show."""
+
+    kind: type
+    item: Any
 
 
 class Cell:
-    """Reuses its items from one plot to the next, so that a slider can redraw it quickly."""
+    """Reuses its items from one plot to the next, so that a slider can redraw it quickly.
+
+    Parameters
+    ----------
+    frame
+        That of the first plot. Nothing is shown until `draw` is called.
+    moved
+        Called with a handle's name, and the handle as it has been dragged.
+
+    Attributes
+    ----------
+    view
+        The pyqtgraph view box. Its coordinates are those of `Transform`.
+    zoomed
+        Whether the user has panned or zoomed away from the plot's own limits.
+    grips
+        The items that show the plot's handles, by name.
+    """
 
     def __init__(self, frame: Frame, moved: Callable[[str, Handle], None]) -> None:
-        self.frame, self._moved = frame, moved
+        self.frame = frame
+        self.zoomed = False
+        self.grips: dict[str, Any] = {}
+        self._moved = moved
+        self._grip_kinds: dict[str, object] = {}
+        self._series_items: list[_SeriesItem] = []
+        self._axes: object = None
+
         self.view = pg.ViewBox(enableMenu=False, defaultPadding=0)
         self.view.disableAutoRange()
-        self.view.setCursor(pg.QtCore.Qt.CursorShape.CrossCursor)
-        self.zoomed = False
-        self.image = pg.ImageItem(axisOrder="row-major", autoDownsample=False)
-        self.view.addItem(self.image, ignoreBounds=True)
-        self.grips: dict[str, Any] = {}
-        self._kinds: dict[str, Any] = {}
-        self._items: list[tuple[type, Any]] = []
-        self._axes: Any = None
+        self.view.setCursor(Qt.CursorShape.CrossCursor)
+        self._image = pg.ImageItem(axisOrder="row-major", autoDownsample=False)
+        self.view.addItem(self._image, ignoreBounds=True)
 
     @property
     def plot(self) -> Plot:
+        """The plot that is shown."""
         return self.frame.plot
 
     @property
-    def ranges(self) -> tuple[Range, Range]:
+    def ranges(self) -> Limits:
         """What is in view, in the view's coordinates."""
         x, y = self.view.viewRange()
-        return tuple(x), tuple(y)
+        return Limits(tuple(x), tuple(y))
 
     def draw(self, frame: Frame, font: float) -> None:
-        frame.box, self.frame = self.frame.box, frame
+        """Show a frame's plot in place of the last one. `font` is the size of type in pixels."""
+        frame.box = self.frame.box
+        self.frame = frame
         plot = frame.plot
         # A zoom outlives a redraw, for as long as the axes mean the same and span the same x.
-        if (axes := (replace(plot.y, limits=None), plot.x, plot.limits[0])) != self._axes:
-            self._axes, self.zoomed = axes, False
+        axes = (replace(plot.y, limits=None), plot.x, plot.limits.x)
+        if axes != self._axes:
+            self._axes = axes
+            self.zoomed = False
         self.view.invertY(plot.y.downward)
-        self.image.setVisible(plot.pixels is not None)
-        if plot.cells and plot.scale and plot.pixels is not None:
-            table = plot.scale.lookup() if plot.pixels.ndim == 2 else None
-            self.image.setImage(plot.pixels, autoLevels=False, levels=None, lut=table)
-            (left, right), (bottom, top) = (
-                plot.x.shown(plot.cells.bounds[:2]),
-                plot.y.shown(plot.cells.bounds[2:]),
-            )
-            self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
-        else:
-            self.image.clear()
-        kept = 0
-        while kept < min(len(self._items), len(plot.series)) and self._items[kept][0] is type(
-            plot.series[kept]
-        ):
-            kept += 1
-        for _, item in self._items[kept:]:
-            self.view.removeItem(item)
-        self._items[kept:] = [(type(each), series.new_item(each)) for each in plot.series[kept:]]
-        for index, ((_, item), each) in enumerate(zip(self._items, plot.series, strict=True)):
-            if index >= kept:
-                item.setZValue(index + 1)
-                self.view.addItem(item, ignoreBounds=True)
-            series.update_item(item, each, plot, font)
+        self._draw_cells()
+        self._draw_series(font)
 
     def place_handles(self, thin: bool) -> None:
-        wanted = {
-            name: (handles.kind_of(each), theme.is_dark())
-            for name, each in self.plot.handles.items()
+        """Show the plot's handles where it has them. `thin` ones suit a small plot."""
+        # An item keeps the colours that it was made with, so another theme needs another item.
+        kinds: dict[str, object] = {
+            name: (handles.kind_of(handle), theme.is_dark())
+            for name, handle in self.plot.handles.items()
         }
-        for name in [name for name in self.grips if self._kinds[name] != wanted.get(name)]:
+        outdated = [name for name in self.grips if self._grip_kinds[name] != kinds.get(name)]
+        for name in outdated:
             self.view.removeItem(self.grips.pop(name))
-        self._kinds = wanted
+        self._grip_kinds = kinds
         for name, handle in self.plot.handles.items():
             if name not in self.grips:
-                self.grips[name], dragged = handles.new_item(handle, thin)
-                self.grips[name].setZValue(1000)
-                self.view.addItem(self.grips[name], ignoreBounds=True)
-                dragged.connect(partial(self._dragged, name))
+                self._add_grip(name, handle, thin)
             handles.place(self.grips[name], handle, self.plot)
 
-    def _dragged(self, name: str, item: Any) -> None:
-        if name in self.plot.handles:
-            self._moved(name, handles.read(item, self.plot.handles[name], self.plot))
+    def margins(self) -> Margins:
+        """Return the room that the frame wants round the data."""
+        return self.frame.margins(self._wanted_ranges())
 
-    def home(self) -> tuple[Range, Range]:
-        """The plot's own limits, in the view's coordinates."""
-        x, y = (
-            Transform(self.plot.x)(self.plot.limits[0]),
-            Transform(self.plot.y)(self.plot.limits[1]),
-        )
-        return (x[0], x[1]), (y[0], y[1])
+    def aspect(self) -> float | None:
+        """Return a map's height over its width; None for a plot that can take any shape."""
+        if not self.plot.equal:
+            return None
+        home = self._home()
+        return float(np.clip(np.ptp(home.y) / np.ptp(home.x), *_MAP_ASPECT_LIMITS))
 
     def fit(self, box: QRectF) -> None:
         """Take up a rectangle of the widget."""
-        ranges = self.ranges if self.zoomed else self.home()
+        ranges = self._wanted_ranges()
         self.frame.box = box
         self.view.setAspectLocked(False)
         self.view.setGeometry(box)
         self.view.setAspectLocked(self.plot.equal)
-        self.view.setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+        self.view.setRange(xRange=ranges.x, yRange=ranges.y, padding=0)
 
-    def point(self, position: Any) -> tuple[float, float]:
-        """The SI coordinates of a position in the widget."""
+    def point(self, position: QPointF) -> tuple[float, float]:
+        """Return the SI coordinates of a position in the widget."""
         inside = self.view.mapSceneToView(position)
         return Transform(self.plot.x).back(inside.x()), Transform(self.plot.y).back(inside.y())
 
     def limits(self) -> tuple[float, float, float, float]:
-        """What is in view, in SI."""
-        x, y, ((left, right), (bottom, top)) = (
-            Transform(self.plot.x),
-            Transform(self.plot.y),
-            self.ranges,
-        )
-        return x.back(left), x.back(right), y.back(bottom), y.back(top)
+        """Return what is in view, in SI: the least and the greatest x, then y."""
+        left, right = map(Transform(self.plot.x).back, self.ranges.x)
+        bottom, top = map(Transform(self.plot.y).back, self.ranges.y)
+        return left, right, bottom, top
 
-    def aspect(self) -> float | None:
-        """Height over width, for a map."""
-        x, y = self.home()
-        return float(np.clip(np.ptp(y) / np.ptp(x), 0.15, 5)) if self.plot.equal else None
+    def _home(self) -> Limits:
+        """Return the plot's own limits, in the view's coordinates."""
+        x = Transform(self.plot.x)(self.plot.limits.x)
+        y = Transform(self.plot.y)(self.plot.limits.y)
+        return Limits(tuple(x), tuple(y))
+
+    def _wanted_ranges(self) -> Limits:
+        """Return what should be in view: what the user chose, or else the whole plot."""
+        return self.ranges if self.zoomed else self._home()
+
+    def _draw_cells(self) -> None:
+        """Show the plot's cells in the image, or hide the image."""
+        plot = self.plot
+        self._image.setVisible(plot.pixels is not None)
+        if plot.cells is None or plot.scale is None:
+            self._image.clear()
+            return
+        table = None if plot.is_shaded else plot.scale.lookup()
+        self._image.setImage(plot.pixels, autoLevels=False, levels=None, lut=table)
+        left, right = plot.x.shown(plot.cells.limits.x)
+        bottom, top = plot.y.shown(plot.cells.limits.y)
+        self._image.setRect(QRectF(left, bottom, right - left, top - bottom))
+
+    def _draw_series(self, font: float) -> None:
+        """Show the plot's series, in the old items for as long as their types match."""
+        reusable = self._count_reusable_items()
+        for unwanted in self._series_items[reusable:]:
+            self.view.removeItem(unwanted.item)
+        del self._series_items[reusable:]
+        for index, each in enumerate(self.plot.series):
+            if index >= reusable:
+                item = series.new_item(each)
+                item.setZValue(index + 1)
+                self.view.addItem(item, ignoreBounds=True)
+                self._series_items.append(_SeriesItem(type(each), item))
+            series.update_item(self._series_items[index].item, each, self.plot, font)
+
+    def _count_reusable_items(self) -> int:
+        """Count the items, from the first, that can show the series now in their places."""
+        count = 0
+        for shown, wanted in zip(self._series_items, self.plot.series, strict=False):
+            if shown.kind is not type(wanted):
+                break
+            count += 1
+        return count
+
+    def _add_grip(self, name: str, handle: Handle, thin: bool) -> None:
+        """Make the item for a handle, and listen to it."""
+        item = handles.new_item(handle, thin)
+        item.setZValue(_HANDLE_LAYER)
+        self.view.addItem(item, ignoreBounds=True)
+        handles.drag_signal(item).connect(partial(self._dragged, name))
+        self.grips[name] = item
+
+    def _dragged(self, name: str, item: Any) -> None:
+        """Report a handle's move, unless the plot has lost that handle during the drag."""
+        if name in self.plot.handles:
+            self._moved(name, handles.read(item, self.plot.handles[name], self.plot))

@@ -1,5 +1,6 @@
 """The widget for every map and plot, alone or in a matrix."""
 
+from collections.abc import Container
 from functools import partial
 from typing import Any
 
@@ -8,65 +9,72 @@ import pyqtgraph as pg
 from PySide6.QtCore import QCoreApplication, QEvent, QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent
 
-from gravstudio.core.units import size_of
-from gravstudio.figures.charts import Matrix, Plot, Points, as_matrix
-from gravstudio.figures.ticks import quantity
+from gravstudio.figures.charts import Matrix, Plot, as_matrix
 from gravstudio.gui import theme
 from gravstudio.gui.guard import guarded
 from gravstudio.gui.widgets.cell import Cell
 from gravstudio.gui.widgets.frame import Frame
+from gravstudio.gui.widgets.readout import read_out
+from gravstudio.gui.widgets.tiling import Place, tile
+
+# In pixels.
+_LEAST_SIZE = (120, 60)
+_GRIP_REACH = 8  # how far outside its plot a grip can be held
+
+_CROSSHAIR_ALPHA = 170  # out of 255
+
+# Which way each key moves the view: rightwards, and up the screen.
+_PAN_KEYS = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Down: (0, -1),
+    Qt.Key.Key_Up: (0, 1),
+}
+# So many presses move it by its own width or height.
+_PRESSES_ACROSS = 10
+# What each key multiplies the range in view by.
+_ZOOM_KEYS = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 
 
 class ChartView(pg.GraphicsView):
+    """Shows a plot or a matrix of plots, and reports what the user does to them."""
+
     moved = Signal(str, object)
     """A handle's name, and the handle as it has been dragged."""
     clicked = Signal(str, float, float)
+    """A plot's name, and the SI coordinates of the click."""
     double_clicked = Signal(str)
+    """A plot's name."""
     hovered = Signal(str, str)
     """The read-out and the caption under the pointer."""
 
     def __init__(self) -> None:
-        self.cells: dict[tuple[int, int], Cell] = {}
-        self.chart: Plot | Matrix = Matrix([])
-        self._crosshair: QPointF | None = None
-        self._pressed: QPointF | None = None
+        # The base class sends events while it is being made, so what they use must come first.
+        self.cells: dict[Place, Cell] = {}
+        self._matrix = Matrix([])
+        self._crosshair: QPointF | None = None  # from the top left corner of every plot
+        self._pressed_at: QPointF | None = None
         self._settled = True
         super().__init__(background=None)
-        self.setMinimumSize(120, 60)
+        self.setMinimumSize(*_LEAST_SIZE)
         self.setAcceptDrops(False)  # dropped files are the window's
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.setCacheMode(self.CacheModeFlag.CacheNone)
-        self.scene().sigMouseClicked.connect(self._clicked)
-
-    @property
-    def _linked(self) -> bool:
-        return as_matrix(self.chart).linked
+        self.scene().sigMouseClicked.connect(self._report_click)
 
     def show_chart(self, chart: Plot | Matrix, settled: bool = True) -> None:
         """Draw a chart. Unless it is `settled`, a newer one is coming, so handles stay put."""
-        self.chart, self._settled, matrix = chart, settled, as_matrix(chart)
-        wanted = {(row, column): plot for row, column, plot in matrix.plots()}
-        for key in set(self.cells) - set(wanted):
-            view = self.cells.pop(key).view
-            self.scene().removeItem(view)  # first, or its items would stay behind in the scene
-            view.clear()
-            view.deleteLater()
-        for (row, column), plot in wanted.items():
-            outer = {
-                "left": (row, column - 1) not in wanted,
-                "bottom": (row + 1, column) not in wanted,
-            }
-            frame = Frame(
-                plot,
-                self.font(),
-                **(outer if matrix.linked or matrix.stacked else dict.fromkeys(outer, True)),
-            )
-            if (row, column) not in self.cells:
-                cell = self.cells[row, column] = Cell(frame, self.moved.emit)
-                cell.view.sigRangeChangedManually.connect(partial(self._zoomed, cell))
-                self.scene().addItem(cell.view)
-            self.cells[row, column].draw(frame, theme.font_size(self))
+        self._matrix = as_matrix(chart)
+        self._settled = settled
+        plots = {(row, column): plot for row, column, plot in self._matrix.plots()}
+        for place in self.cells.keys() - plots.keys():
+            self._remove_cell(place)
+        for place, plot in plots.items():
+            frame = self._frame_for(plot, place, taken=plots)
+            if place not in self.cells:
+                self._add_cell(place, frame)
+            self.cells[place].draw(frame, theme.font_size(self))
         self._arrange()
         self._place_handles()
         self.scene().prepareForPaint()
@@ -74,71 +82,104 @@ class ChartView(pg.GraphicsView):
         QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
 
     def zooms(self) -> list[tuple[int, int, float, float, float, float]]:
-        """The row, the column and the SI limits of each plot that has been zoomed."""
-        return [(*key, *cell.limits()) for key, cell in self.cells.items() if cell.zoomed]
+        """Return the row, the column and the SI limits of each plot that has been zoomed."""
+        return [(*place, *cell.limits()) for place, cell in self.cells.items() if cell.zoomed]
 
     def reset_view(self) -> None:
+        """Show the whole of every plot."""
         for cell in self.cells.values():
             cell.zoomed = False
         self._arrange()
 
-    def _place_handles(self) -> None:
-        for cell in self.cells.values():
-            held = self._pressed is not None and cell.frame.box.adjusted(-8, -8, 8, 8).contains(
-                self._pressed
-            )
-            if self._settled and not (held and cell.grips):
-                cell.place_handles(thin=len(self.cells) > 1)
+    def _frame_for(self, plot: Plot, place: Place, taken: Container[Place]) -> Frame:
+        """Frame a plot. A shared axis is labelled only on a side that has no neighbour."""
+        if not self._matrix.shares_axes:
+            return Frame(plot, self.font(), left=True, bottom=True)
+        row, column = place
+        return Frame(
+            plot,
+            self.font(),
+            left=(row, column - 1) not in taken,
+            bottom=(row + 1, column) not in taken,
+        )
+
+    def _add_cell(self, place: Place, frame: Frame) -> None:
+        """Make the cell for a place that had no plot."""
+        cell = Cell(frame, self.moved.emit)
+        self.cells[place] = cell
+        cell.view.sigRangeChangedManually.connect(partial(self._share_zoom, cell))
+        self.scene().addItem(cell.view)
+
+    def _remove_cell(self, place: Place) -> None:
+        """Dispose of the cell in a place that has no plot any more."""
+        view = self.cells.pop(place).view
+        self.scene().removeItem(view)  # first, or its items would stay behind in the scene
+        view.clear()
+        view.deleteLater()
 
     def _arrange(self) -> None:
         """Give every plot a box of one size, of the map's own shape if they are maps."""
         if not self.cells:
             return
-        rows, columns = np.max(list(self.cells), axis=0) + 1
-        margins = np.zeros((rows, columns, 4))
-        for key, cell in self.cells.items():
-            margins[key] = cell.frame.margins(cell.ranges if cell.zoomed else cell.home())
-        (left, right), (top, bottom) = (
-            margins[..., ::2].max(axis=0).T,
-            margins[..., 1::2].max(axis=1).T,
-        )
-        width = max((self.width() - 6 - left.sum() - right.sum()) / columns, 12)
-        height = max((self.height() - 4 - top.sum() - bottom.sum()) / rows, 12)
-        if aspect := next(iter(self.cells.values())).aspect():
-            width = min(width, height / aspect)
-            height = width * aspect
-        shares = np.array(as_matrix(self.chart).heights or [1.0] * rows)
-        heights = height * shares / shares.mean()
-        x, y = np.cumsum(left + width + right), np.cumsum(top + heights + bottom)
-        x, y = (
-            x - right - width + (self.width() - x[-1]) / 2,
-            y - bottom - heights + (self.height() - y[-1]) / 2,
-        )
-        for (row, column), cell in self.cells.items():
-            cell.fit(
-                QRectF(round(x[column]), round(y[row]), round(width), max(round(heights[row]), 1))
-            )
+        margins = {place: cell.margins() for place, cell in self.cells.items()}
+        first = next(iter(self.cells.values()))
+        boxes = tile(margins, self.size(), first.aspect(), self._matrix.heights)
+        for place, cell in self.cells.items():
+            cell.fit(boxes[place])
         self.viewport().update()
 
-    def _zoomed(self, source: Cell, *_: Any) -> None:
-        x, y = source.ranges
-        for cell in self.cells.values() if self._linked else [source]:
-            cell.zoomed = True
-            if cell is not source:
-                cell.view.setRange(xRange=x, yRange=y, padding=0)
-        if as_matrix(self.chart).stacked:
-            for cell in self.cells.values():
-                if cell.plot.x == source.plot.x and cell is not source:
-                    cell.zoomed = True
-                    cell.view.setXRange(*x, padding=0)
+    def _place_handles(self) -> None:
+        """Put the handles where the chart has them, but never pull one from under the pointer."""
+        if not self._settled:
+            return
+        for cell in self.cells.values():
+            if not self._may_be_dragging_in(cell):
+                cell.place_handles(thin=len(self.cells) > 1)
+
+    def _may_be_dragging_in(self, cell: Cell) -> bool:
+        """Tell whether a button is down that was pressed on a plot with handles."""
+        if self._pressed_at is None or not cell.grips:
+            return False
+        reach = cell.frame.box.adjusted(-_GRIP_REACH, -_GRIP_REACH, _GRIP_REACH, _GRIP_REACH)
+        return reach.contains(self._pressed_at)
+
+    def _share_zoom(self, source: Cell, *_: Any) -> None:
+        """Note that the user has zoomed a plot, and take along those that share its axes."""
+        source.zoomed = True
+        ranges = source.ranges
+        for cell in self.cells.values():
+            if cell is source:
+                continue
+            if self._matrix.linked:
+                cell.zoomed = True
+                cell.view.setRange(xRange=ranges.x, yRange=ranges.y, padding=0)
+            if self._matrix.stacked and cell.plot.x == source.plot.x:
+                cell.zoomed = True
+                cell.view.setXRange(*ranges.x, padding=0)
         self.viewport().update()
+
+    def _pan_and_zoom(self, direction: tuple[int, int], factor: float) -> None:
+        """Move every plot one step in a direction on the screen, and scale its range."""
+        cells = list(self.cells.values())
+        if self._matrix.linked:
+            cells = cells[:1]  # the others follow it
+        rightwards, upwards = direction
+        for cell in cells:
+            x_step = np.ptp(cell.ranges.x) * rightwards / _PRESSES_ACROSS
+            y_step = np.ptp(cell.ranges.y) * upwards / _PRESSES_ACROSS
+            cell.view.translateBy(x=x_step, y=-y_step if cell.plot.y.downward else y_step)
+            cell.view.scaleBy((factor, factor))
+            self._share_zoom(cell)
 
     def _cell_at(self, position: QPointF) -> Cell | None:
-        return next(
-            (cell for cell in self.cells.values() if cell.frame.box.contains(position)), None
-        )
+        """Return the cell whose data lie under a position in the widget, if any."""
+        for cell in self.cells.values():
+            if cell.frame.box.contains(position):
+                return cell
+        return None
 
-    def _clicked(self, event: Any) -> None:
+    def _report_click(self, event: Any) -> None:
+        """Pass on a click of the left button on a plot."""
         cell = self._cell_at(event.scenePos())
         if cell is None or event.button() != Qt.MouseButton.LeftButton:
             return
@@ -147,114 +188,106 @@ class ChartView(pg.GraphicsView):
         else:
             self.clicked.emit(cell.plot.name, *cell.point(event.scenePos()))
 
-    def _read_out(self, cell: Cell, position: QPointF) -> str:
-        point = cell.point(position)
-        parts = []
-        for axis, value, (low, high) in zip(
-            (cell.plot.x, cell.plot.y), point, cell.ranges, strict=True
-        ):
-            extra = (
-                0 if axis.log else np.log10(max(abs(value) / size_of(axis.unit) / (high - low), 1))
-            )
-            parts.append(f"{axis.label} {quantity(value, axis.unit, 3 + round(extra))}")
-        values = {}
-        for plot in [each.plot for each in self.cells.values()] if self._linked else [cell.plot]:
-            if plot.scale is not None:
-                value = plot.cells.at(*point) if plot.cells else self._nearest(cell, point)
-                name = plot.scale.label or plot.name
-                values[name] = (
-                    f"{name} {quantity(value, plot.scale.unit) if np.isfinite(value) else '–'}"
-                )
-        return "    ".join([*parts, *values.values()])
+    def _point_at(self, position: QPointF) -> None:
+        """Report what lies under the pointer, and move the crosshair of linked plots there."""
+        cell = self._cell_at(position)
+        if cell is None:
+            self._point_at_nothing()
+            return
+        if self._matrix.linked:
+            plots = [each.plot for each in self.cells.values()]
+            crosshair = position - cell.frame.box.topLeft()
+        else:
+            plots = [cell.plot]
+            crosshair = None
+        self.hovered.emit(read_out(cell, position, plots), cell.plot.caption)
+        self._move_crosshair(crosshair)
 
-    def _nearest(self, cell: Cell, point: tuple[float, float]) -> float:
-        for each in cell.plot.series:
-            if isinstance(each, Points) and each.values is not None and len(each.x):
-                distances = np.hypot(each.x - point[0], each.y - point[1])
-                if distances.min() < 0.02 * np.ptp(cell.ranges[0]) * size_of(cell.plot.x.unit):
-                    return float(each.values[distances.argmin()])
-        return np.nan
+    def _point_at_nothing(self) -> None:
+        """Clear the read-out and the crosshair."""
+        self.hovered.emit("", "")
+        self._move_crosshair(None)
+
+    def _move_crosshair(self, offset: QPointF | None) -> None:
+        """Move or hide the crosshair. Nothing is repainted if it was hidden and stays so."""
+        if offset is not None or self._crosshair is not None:
+            self._crosshair = offset
+            self.viewport().update()
 
     @guarded
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        """Paint the paper, and each plot's axes."""
         painter.fillRect(rect, theme.colour("paper"))
         for cell in self.cells.values():
             cell.frame.paint_under(painter, cell.ranges)
 
     @guarded
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        """Paint each plot's legend, message and crosshair."""
         for cell in self.cells.values():
             cell.frame.paint_over(painter)
             if self._crosshair is not None:
-                box = cell.frame.box
-                x, y = box.left() + self._crosshair.x(), box.top() + self._crosshair.y()
-                painter.setPen(theme.colour("outline", 170))
-                painter.drawLines(
-                    [QLineF(x, box.top(), x, box.bottom()), QLineF(box.left(), y, box.right(), y)]
-                )
+                _paint_crosshair(painter, cell.frame.box, self._crosshair)
 
     @guarded
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Follow the pointer with the read-out."""
         super().mouseMoveEvent(event)
         self._point_at(event.position())
 
     @guarded
     def leaveEvent(self, event: QEvent) -> None:
+        """Clear the read-out."""
         super().leaveEvent(event)
-        self._point_at(QPointF(-1, -1))
-
-    def _point_at(self, position: QPointF) -> None:
-        cell = self._cell_at(position)
-        self.hovered.emit(
-            *((self._read_out(cell, position), cell.plot.caption) if cell else ("", ""))
-        )
-        crosshair = position - cell.frame.box.topLeft() if cell and self._linked else None
-        if crosshair is not None or self._crosshair is not None:
-            self._crosshair = crosshair
-            self.viewport().update()
+        self._point_at_nothing()
 
     @guarded
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.RightButton:  # that is for the menu
+        """Note where a drag may start. The right button is left for the menu."""
+        if event.button() == Qt.MouseButton.RightButton:
             return
-        self._pressed = event.position()
+        self._pressed_at = event.position()
         super().mousePressEvent(event)
 
     @guarded
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """Let the handles go to where the chart has them."""
         super().mouseReleaseEvent(event)
-        self._pressed = None
+        self._pressed_at = None
         self._place_handles()
 
     @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Arrows pan, plus and minus zoom, and Home shows everything."""
+        """Pan with the arrows, zoom with plus and minus, and show everything with Home."""
         key = Qt.Key(event.key())
-        pan = {
-            Qt.Key.Key_Left: (-1, 0),
-            Qt.Key.Key_Right: (1, 0),
-            Qt.Key.Key_Down: (0, -1),
-            Qt.Key.Key_Up: (0, 1),
-        }
-        zoom = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
         if key == Qt.Key.Key_Home:
             self.reset_view()
-        elif key in pan or key in zoom:
-            for cell in list(self.cells.values())[: 1 if self._linked else None]:
-                x, y = np.ptp(cell.ranges, axis=1) * pan.get(key, (0, 0)) / 10
-                cell.view.translateBy(x=x, y=-y if cell.plot.y.downward else y)
-                cell.view.scaleBy((zoom.get(key, 1),) * 2)
-                self._zoomed(cell)
+        elif key in _PAN_KEYS:
+            self._pan_and_zoom(_PAN_KEYS[key], factor=1)
+        elif key in _ZOOM_KEYS:
+            self._pan_and_zoom(direction=(0, 0), factor=_ZOOM_KEYS[key])
         else:
             event.ignore()
 
     @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Lay the plots out again."""
         super().resizeEvent(event)
         self._arrange()
 
     @guarded
     def changeEvent(self, event: QEvent) -> None:
+        """Redraw in a new theme or font."""
         super().changeEvent(event)
         if self.cells and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
-            self.show_chart(self.chart, self._settled)
+            self.show_chart(self._matrix, self._settled)
+
+
+def _paint_crosshair(painter: QPainter, box: QRectF, offset: QPointF) -> None:
+    """Paint two lines across a plot's box, which meet at an offset from its top left corner."""
+    x = box.left() + offset.x()
+    y = box.top() + offset.y()
+    upright = QLineF(x, box.top(), x, box.bottom())
+    level = QLineF(box.left(), y, box.right(), y)
+    painter.setPen(theme.colour("outline", _CROSSHAIR_ALPHA))
+    painter.drawLines([upright, level])

@@ -1,249 +1,269 @@
 """What is painted round and over a plot's data: ticks, labels, colour bar, legend and message."""
 
-from typing import Any
+import math
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtGui import QFont, QImage, QPainter
 
-from gravstudio.core.units import size_of
 from gravstudio.figures import ticks
-from gravstudio.figures.charts import Band, Bars, Line, Plot, Points, Range, Rule, with_unit
-from gravstudio.figures.colours import colour_table
+from gravstudio.figures.charts import Limits, Plot, Range, with_unit
+from gravstudio.figures.colours import Scale, colour_table
 from gravstudio.gui import theme
-from gravstudio.gui.widgets.series import Transform, pen
+from gravstudio.gui.widgets.legend import Legend
+from gravstudio.gui.widgets.lettering import LEFT, RIGHT, Lettering, paint_text
 
-_Align = Qt.AlignmentFlag
+# Margins, in ems: for a side that has labels, not counting its numbers' width, and for a bare one.
+_LEFT_MARGIN = 2
+_BARE_LEFT_MARGIN = 0.3
+_TOP_MARGIN = 1.5
+_BARE_TOP_MARGIN = 0.6
+_BOTTOM_MARGIN = 2.8
+_BARE_BOTTOM_MARGIN = 0.4
+_BAR_MARGIN = 1.4
+_BAR_LABEL_MARGIN = 1.4  # beyond the bar's own
+_BARE_RIGHT_MARGIN = 1
+# Margins are wanted before the plot has a size, so its numbers are judged on an axis this long.
+_TYPICAL_AXIS_LENGTH = 18
+
+# From the box to the middle of a line of text, in ems.
+_X_NUMBERS_GAP = 0.85
+_X_TITLE_GAP = 2.05
+_Y_TITLE_GAP = 1.2  # beyond the numbers' width
+_TITLE_GAP = 0.8
+# How much longer than the box a title may be, in ems.
+_LEVEL_OVERHANG = 2
+_UPRIGHT_OVERHANG = 1.2
+
+# Of the colour bar, in ems.
+_BAR_GAP = 0.4
+_BAR_WIDTH = 0.65
+_BAR_TOP_NUMBER_DROP = 0.3  # keeps the highest number clear of the unit above the bar
+# Its numbers stand this much further apart than those of an axis.
+_BAR_NUMBER_SPACING = 1.1
+
+# In pixels.
+_TICK_LENGTH = 3
+_Y_NUMBERS_GAP = 6
+_BAR_TICK_LENGTH = 2
+_BAR_NUMBERS_GAP = 4
+
+# A message keeps this many ems from each side of the box, or this share of a narrow box.
+_MESSAGE_INSET = 1.5
+_MESSAGE_INSET_SHARE = 1 / 20
+# Its backing reaches so many pixels beyond it: left, top, right and bottom.
+_MESSAGE_PADDING = (-4, -3, 4, 3)
+_MESSAGE_BACKING_ALPHA = 225  # out of 255
+
+_PixelTicks = dict[int, str]
+"""The numbers of an axis, by their positions in the widget."""
+
+
+class Margins(NamedTuple):
+    """The room that is wanted on each side of a plot's box, in pixels."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
 
 
 class Frame:
-    """The furniture of one plot whose data fill `box`, in the widget's pixels."""
+    """The furniture of one plot whose data fill `box`, in the widget's pixels.
+
+    Where a method takes `view`, that is what is in view, in the view's coordinates.
+
+    Parameters
+    ----------
+    plot
+        What is framed.
+    font
+        The widget's.
+    left, bottom
+        Whether the axis on that side has numbers and a title.
+    """
 
     def __init__(self, plot: Plot, font: QFont, *, left: bool, bottom: bool) -> None:
-        self.plot, self.left, self.bottom = plot, left, bottom
+        self.plot = plot
         self.box = QRectF()
-        self.font, self.small = font, QFont(font)
-        self.small.setPointSizeF(0.88 * font.pointSizeF())
-        self._width = QFontMetricsF(self.small).horizontalAdvance
-        self.em = QFontMetricsF(font).height() * 0.85
-        self._corner: tuple[bool, bool] | None = None
+        self._labels_left = left
+        self._labels_bottom = bottom
+        self._bar_scale = plot.scale if plot.colour_bar else None
+        self._lettering = Lettering(font)
+        self._em = self._lettering.em
+        self._legend = Legend(plot, self._lettering)
 
-    def margins(self, view: tuple[Range, Range]) -> tuple[float, float, float, float]:
-        """The room wanted to the left, above, to the right and below."""
-        plot, em = self.plot, self.em
+    def margins(self, view: Limits) -> Margins:
+        """Return the room that the labels and the colour bar want."""
+        em = self._em
+        left = _BARE_LEFT_MARGIN * em
+        if self._labels_left:
+            left = self._numbers_width(view.y, log=self.plot.y.log) + _LEFT_MARGIN * em
+        top = _TOP_MARGIN if self.plot.title or self._bar_scale else _BARE_TOP_MARGIN
+        bottom = _BOTTOM_MARGIN if self._labels_bottom else _BARE_BOTTOM_MARGIN
+        return Margins(left, top * em, self._right_margin(), bottom * em)
 
-        def widest(low: float, high: float, log: bool) -> float:
-            labels = ticks.fitting(low, high, log, 18, False).values()
-            # In steps, so that the plot does not shiver as its labels change.
-            return em * np.ceil(max(map(self._width, labels), default=0) / em)
+    def paint_under(self, painter: QPainter, view: Limits) -> None:
+        """Paint what lies behind the data, and round them."""
+        x_ticks = self._x_ticks(view.x)
+        y_ticks = self._y_ticks(view.y)
+        if self.plot.cells is None and not self.plot.equal:
+            self._paint_grid(painter, x_ticks, y_ticks)
+        self._paint_border(painter, x_ticks, y_ticks)
 
-        left = widest(*view[1], plot.y.log) + 2 * em if self.left else 0.3 * em
-        right = em
-        if plot.scale and plot.colour_bar:
-            size = size_of(plot.scale.unit)
-            right = 1.4 * em + widest(plot.scale.low / size, plot.scale.high / size, False)
-            right = (
-                right + 1.4 * em
-                if plot.scale.label
-                else max(right, 0.4 * em + self._width(plot.scale.unit))
-            )
-        top = 1.5 * em if plot.title or (plot.scale and plot.colour_bar) else 0.6 * em
-        return left, top, right, 2.8 * em if self.bottom else 0.4 * em
-
-    def _ticks(self, view: tuple[Range, Range]) -> tuple[dict[float, str], dict[float, str]]:
-        """The labels along x and along y, by their pixel positions."""
-        box, (across, up) = self.box, view
-        x = ticks.fitting(*across, self.plot.x.log, box.width() / self.em, True)
-        y = ticks.fitting(*up, self.plot.y.log, box.height() / self.em, False)
-        ends = (box.top(), box.bottom()) if self.plot.y.downward else (box.bottom(), box.top())
-        return (
-            {
-                round(float(np.interp(at, across, (box.left(), box.right())))): text
-                for at, text in x.items()
-            },
-            {round(float(np.interp(at, up, ends))): text for at, text in y.items()},
-        )
-
-    def paint_under(self, painter: QPainter, view: tuple[Range, Range]) -> None:
-        box, em, plot = self.box, self.em, self.plot
-        xs, ys = self._ticks(view)
-        if not (plot.cells or plot.equal):
-            painter.setPen(theme.colour("grid"))
-            painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in xs])
-            painter.drawLines([QLineF(box.left(), y, box.right(), y) for y in ys])
-        painter.setPen(theme.colour("muted"))
-        painter.drawRect(box.adjusted(-1, -1, 0, 0))
-        painter.drawLines([QLineF(x, box.bottom(), x, box.bottom() + 3) for x in xs])
-        painter.drawLines([QLineF(box.left() - 4, y, box.left() - 1, y) for y in ys])
         painter.setPen(theme.colour("ink"))
-        painter.setFont(self.small)
-        if self.bottom:
-            for x, text in xs.items():
-                self._text(painter, x, box.bottom() + 0.85 * em, text)
-        if self.left:
-            for y, text in ys.items():
-                self._text(painter, box.left() - 6, y, text, _Align.AlignRight)
-        if plot.scale and plot.colour_bar:
-            self._colour_bar(painter)
-        painter.setFont(self.font)
-        if self.bottom:
-            self._fitted(
-                painter,
-                box.center().x(),
-                box.bottom() + 2.05 * em,
-                plot.x.title,
-                box.width() + 2 * em,
-            )
-        if self.left:
-            self._upright(
-                painter,
-                box.left() - max(map(self._width, ys.values()), default=0) - 1.2 * em,
-                plot.y.title,
-            )
-        bold = QFont(self.font)
-        bold.setWeight(QFont.Weight.DemiBold)
-        painter.setFont(bold)
-        room = box.width() + (0 if plot.scale and plot.colour_bar else 2 * em)
-        self._fitted(painter, box.center().x(), box.top() - 0.8 * em, plot.title, room)
-
-    def _text(
-        self, painter: QPainter, x: float, y: float, text: str, align: _Align = _Align.AlignHCenter
-    ) -> None:
-        painter.drawText(
-            QRectF(x, y, 0, 0), align | _Align.AlignVCenter | Qt.TextFlag.TextDontClip, text
-        )
-
-    def _fitted(self, painter: QPainter, x: float, y: float, text: str, room: float) -> None:
-        """Centred text, made smaller and then shortened until it has room."""
-        painter.save()
-        font = painter.font()
-        if (width := QFontMetricsF(font).horizontalAdvance(text)) > room:
-            font.setPointSizeF(font.pointSizeF() * max(0.97 * room / width, 0.75))
-            painter.setFont(font)
-            text = QFontMetricsF(font).elidedText(
-                text, Qt.TextElideMode.ElideRight, room + self.em / 2
-            )
-        self._text(painter, x, y, text)
-        painter.restore()
-
-    def _upright(self, painter: QPainter, x: float, text: str) -> None:
-        painter.save()
-        painter.translate(x, self.box.center().y())
-        painter.rotate(-90)
-        self._fitted(painter, 0, 0, text, self.box.height() + 1.2 * self.em)
-        painter.restore()
-
-    def _colour_bar(self, painter: QPainter) -> None:
-        scale, box, em = self.plot.scale, self.box, self.em
-        assert scale is not None
-        bar = QRectF(box.right() + 0.4 * em, box.top(), 0.65 * em, box.height())
-        colours = np.ascontiguousarray(colour_table(scale.colours)[::-1])
-        painter.drawImage(
-            bar, QImage(colours.data, 1, len(colours), 3, QImage.Format.Format_RGB888)
-        )
-        low, high = (end / size_of(scale.unit) for end in (scale.low, scale.high))
-        labels = ticks.fitting(low, high, False, box.height() / em / 1.1, False)
-        if len(labels) < 2:  # one number alone gives no scale
-            labels = {end: ticks.number(end, 2) for end in (low, high)}
-        for value, text in labels.items():
-            y = bar.bottom() - bar.height() * (value - low) / (high - low)
-            painter.drawLine(QLineF(bar.right(), y, bar.right() + 2, y))
-            self._text(
-                painter, bar.right() + 4, max(y, bar.top() + 0.3 * em), text, _Align.AlignLeft
-            )
-        if scale.label:
-            x = bar.right() + max(map(self._width, labels.values()), default=0) + em
-            self._upright(painter, x, with_unit(scale.label, scale.unit))
-        else:
-            self._text(painter, bar.left(), box.top() - 0.8 * em, scale.unit, _Align.AlignLeft)
+        painter.setFont(self._lettering.small)
+        self._paint_numbers(painter, x_ticks, y_ticks)
+        if self._bar_scale is not None:
+            self._paint_colour_bar(painter, self._bar_scale)
+        self._paint_axis_titles(painter, y_ticks)
+        self._paint_title(painter)
 
     def paint_over(self, painter: QPainter) -> None:
-        painter.setFont(self.small)
-        self._legend(painter)
+        """Paint what lies in front of the data."""
+        painter.setFont(self._lettering.small)
+        self._legend.paint(painter, self.box)
         if self.plot.message:
-            flags = _Align.AlignCenter | Qt.TextFlag.TextWordWrap
-            inset = min(1.5 * self.em, self.box.width() / 20)
-            room = painter.boundingRect(
-                self.box.adjusted(inset, 0, -inset, 0), flags, self.plot.message
-            )
-            painter.fillRect(room.adjusted(-4, -3, 4, 3), theme.colour("paper", 225))
-            painter.setPen(theme.colour("ink"))
-            painter.drawText(room, flags, self.plot.message)
+            self._paint_message(painter)
 
-    def _legend(self, painter: QPainter) -> None:
-        entries: list[Any] = [each for each in self.plot.series if getattr(each, "label", "")]
-        if not entries:
-            return
-        em, line = self.em, 1.12 * self.em
-        rows = min(len(entries), max(int((self.box.height() - em) / line), 1))
-        columns = -(-len(entries) // rows)
-        width = min(
-            max(self._width(each.label) for each in entries) + 2.6 * em, self.box.width() / columns
-        )
-        area = QRectF(0, 0, columns * width, rows * line + 4)
-        right, top = self._emptiest_corner(area)
-        area.moveTo(
-            self.box.right() - area.width() - 2 if right else self.box.left() + 2,
-            self.box.top() + 2 if top else self.box.bottom() - area.height() - 2,
-        )
-        painter.fillRect(area, theme.colour("paper", 205))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for index, each in enumerate(entries):
-            x, y = (
-                area.left() + index // rows * width + 0.3 * em,
-                area.top() + 2 + (index % rows + 0.5) * line,
-            )
-            if isinstance(each, Line | Rule):
-                painter.setPen(
-                    pen(
-                        each.colour,
-                        max(em / 8 * getattr(each, "width", 0.7), 1),
-                        getattr(each, "dashed", True),
-                    )
-                )
-                painter.drawLine(QLineF(x, y, x + 1.6 * em, y))
-            elif isinstance(each, Band | Bars):
-                painter.fillRect(
-                    QRectF(x, y - em / 3, 1.6 * em, em / 1.5),
-                    theme.colour(each.colour, 56 if isinstance(each, Band) else 180),
-                )
-            else:
-                painter.setPen(QPen(theme.colour(each.colour)))
-                self._text(
-                    painter, x + 0.8 * em, y, {"o": "●", "s": "■", "x": "×", "+": "+"}[each.symbol]
-                )
-            painter.setPen(theme.colour("ink"))
-            text = QFontMetricsF(self.small).elidedText(
-                each.label, Qt.TextElideMode.ElideRight, width - 2.3 * em
-            )
-            self._text(painter, x + 2 * em, y, text, _Align.AlignLeft)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    def _right_margin(self) -> float:
+        """Return the room for the colour bar, with its label beside it or its unit above it."""
+        em = self._em
+        scale = self._bar_scale
+        if scale is None:
+            return _BARE_RIGHT_MARGIN * em
+        with_numbers = _BAR_MARGIN * em + self._numbers_width(scale.shown_range, log=False)
+        if scale.label:
+            return with_numbers + _BAR_LABEL_MARGIN * em
+        return max(with_numbers, _BAR_GAP * em + self._lettering.widest([scale.unit]))
 
-    def _emptiest_corner(self, area: QRectF) -> tuple[bool, bool]:
-        """Whether the legend hides fewest points on the right, and at the top."""
-        if self._corner is None:
-            hidden = dict.fromkeys(
-                [(True, True), (False, True), (False, False), (True, False)], 0.0
-            )
-            width, height = area.width() / self.box.width(), area.height() / self.box.height()
-            for each in self.plot.series:
-                if isinstance(each, Line | Points) and len(each.x):
-                    x, y = (
-                        (along(values) - along(limits)[0]) / np.ptp(along(limits))
-                        for along, values, limits in zip(
-                            map(Transform, (self.plot.x, self.plot.y)),
-                            (each.x, each.y),
-                            self.plot.limits,
-                            strict=True,
-                        )
-                    )
-                    for right, top in hidden:
-                        across, down = (
-                            1 - x if right else x,
-                            1 - y if top != self.plot.y.downward else y,
-                        )
-                        hidden[right, top] += np.mean(
-                            (across < width) & (down < height) & (down > 0)
-                        )
-            self._corner = min(hidden, key=hidden.__getitem__)
-        return self._corner
+    def _numbers_width(self, limits: Range, *, log: bool) -> float:
+        """Return the room for the numbers of an upright axis."""
+        numbers = ticks.fitting(*limits, log=log, room=_TYPICAL_AXIS_LENGTH, across=False)
+        # In whole ems, so that the plot does not shiver as its numbers change.
+        return self._em * math.ceil(self._lettering.widest(numbers.values()) / self._em)
+
+    def _x_ticks(self, limits: Range) -> _PixelTicks:
+        """Choose the numbers along the bottom."""
+        box = self.box
+        found = ticks.fitting(*limits, self.plot.x.log, box.width() / self._em, across=True)
+        return _in_pixels(found, limits, (box.left(), box.right()))
+
+    def _y_ticks(self, limits: Range) -> _PixelTicks:
+        """Choose the numbers up the left side."""
+        box = self.box
+        found = ticks.fitting(*limits, self.plot.y.log, box.height() / self._em, across=False)
+        if self.plot.y.downward:
+            return _in_pixels(found, limits, (box.top(), box.bottom()))
+        return _in_pixels(found, limits, (box.bottom(), box.top()))
+
+    def _paint_grid(self, painter: QPainter, x_ticks: _PixelTicks, y_ticks: _PixelTicks) -> None:
+        """Paint a faint line across the box from each tick."""
+        box = self.box
+        painter.setPen(theme.colour("grid"))
+        painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in x_ticks])
+        painter.drawLines([QLineF(box.left(), y, box.right(), y) for y in y_ticks])
+
+    def _paint_border(self, painter: QPainter, x_ticks: _PixelTicks, y_ticks: _PixelTicks) -> None:
+        """Paint a line just outside the box, and the ticks on it."""
+        border = self.box.adjusted(-1, -1, 0, 0)
+        left = border.left()
+        bottom = border.bottom()
+        painter.setPen(theme.colour("muted"))
+        painter.drawRect(border)
+        painter.drawLines([QLineF(x, bottom, x, bottom + _TICK_LENGTH) for x in x_ticks])
+        painter.drawLines([QLineF(left - _TICK_LENGTH, y, left, y) for y in y_ticks])
+
+    def _paint_numbers(self, painter: QPainter, x_ticks: _PixelTicks, y_ticks: _PixelTicks) -> None:
+        """Paint the numbers of the axes that are labelled."""
+        if self._labels_bottom:
+            for x, text in x_ticks.items():
+                paint_text(painter, x, self.box.bottom() + _X_NUMBERS_GAP * self._em, text)
+        if self._labels_left:
+            for y, text in y_ticks.items():
+                paint_text(painter, self.box.left() - _Y_NUMBERS_GAP, y, text, RIGHT)
+
+    def _paint_axis_titles(self, painter: QPainter, y_ticks: _PixelTicks) -> None:
+        """Paint the titles of the axes that are labelled, beyond their numbers."""
+        box = self.box
+        painter.setFont(self._lettering.usual)
+        if self._labels_bottom:
+            y = box.bottom() + _X_TITLE_GAP * self._em
+            room = box.width() + _LEVEL_OVERHANG * self._em
+            self._lettering.paint_fitted(painter, box.center().x(), y, self.plot.x.title, room)
+        if self._labels_left:
+            x = box.left() - self._lettering.widest(y_ticks.values()) - _Y_TITLE_GAP * self._em
+            self._paint_upright(painter, x, self.plot.y.title)
+
+    def _paint_title(self, painter: QPainter) -> None:
+        """Paint the plot's title, clear of the unit over a colour bar."""
+        room = self.box.width()
+        if self._bar_scale is None:
+            room += _LEVEL_OVERHANG * self._em
+        painter.setFont(self._lettering.bold)
+        x = self.box.center().x()
+        self._lettering.paint_fitted(painter, x, self._title_line(), self.plot.title, room)
+
+    def _title_line(self) -> float:
+        """Return the y of the text above the box."""
+        return self.box.top() - _TITLE_GAP * self._em
+
+    def _paint_upright(self, painter: QPainter, x: float, text: str) -> None:
+        """Paint a title that reads upwards beside the box."""
+        room = self.box.height() + _UPRIGHT_OVERHANG * self._em
+        self._lettering.paint_upright(painter, x, self.box.center().y(), text, room)
+
+    def _paint_colour_bar(self, painter: QPainter, scale: Scale) -> None:
+        """Paint a scale to the right of the box, with its numbers and its label or unit."""
+        em = self._em
+        box = self.box
+        bar = QRectF(box.right() + _BAR_GAP * em, box.top(), _BAR_WIDTH * em, box.height())
+        _paint_colours(painter, bar, scale)
+
+        low, high = scale.shown_range
+        numbers = _bar_numbers(low, high, room=bar.height() / em / _BAR_NUMBER_SPACING)
+        highest_line = bar.top() + _BAR_TOP_NUMBER_DROP * em
+        for value, text in numbers.items():
+            y = bar.bottom() - bar.height() * (value - low) / (high - low)
+            painter.drawLine(QLineF(bar.right(), y, bar.right() + _BAR_TICK_LENGTH, y))
+            paint_text(painter, bar.right() + _BAR_NUMBERS_GAP, max(y, highest_line), text, LEFT)
+
+        if scale.label:
+            x = bar.right() + self._lettering.widest(numbers.values()) + em
+            self._paint_upright(painter, x, with_unit(scale.label, scale.unit))
+        else:
+            paint_text(painter, bar.left(), self._title_line(), scale.unit, LEFT)
+
+    def _paint_message(self, painter: QPainter) -> None:
+        """Paint the plot's message across its middle, on a backing of paper."""
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        inset = min(_MESSAGE_INSET * self._em, _MESSAGE_INSET_SHARE * self.box.width())
+        room = self.box.adjusted(inset, 0, -inset, 0)
+        area = painter.boundingRect(room, flags, self.plot.message)
+        backing = area.adjusted(*_MESSAGE_PADDING)
+        painter.fillRect(backing, theme.colour("paper", _MESSAGE_BACKING_ALPHA))
+        painter.setPen(theme.colour("ink"))
+        painter.drawText(area, flags, self.plot.message)
+
+
+def _in_pixels(found: ticks.Ticks, limits: Range, ends: Range) -> _PixelTicks:
+    """Move ticks from an axis's coordinates to whole pixels, given where its limits are drawn."""
+    return {round(float(np.interp(place, limits, ends))): text for place, text in found.items()}
+
+
+def _paint_colours(painter: QPainter, bar: QRectF, scale: Scale) -> None:
+    """Fill a rectangle with a scale's colours, the highest at the top."""
+    colours = np.ascontiguousarray(colour_table(scale.colours)[::-1])
+    rows, bytes_per_row = colours.shape
+    image = QImage(colours.data, 1, rows, bytes_per_row, QImage.Format.Format_RGB888)
+    painter.drawImage(bar, image)
+
+
+def _bar_numbers(low: float, high: float, room: float) -> ticks.Ticks:
+    """Choose the numbers of a colour bar that is `room` ems long."""
+    numbers = ticks.fitting(low, high, log=False, room=room, across=False)
+    if len(numbers) > 1:
+        return numbers
+    # One number alone gives no scale.
+    return {end: ticks.number(end, digits=2) for end in (low, high)}

@@ -1,6 +1,6 @@
 """A page of charts on the screen."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,11 +10,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from gravstudio.figures.charts import Matrix, Page, Plot, Solid, Table, as_matrix
+from gravstudio.figures.charts import Chart, Matrix, Page, Plot, Solid, Table, as_matrix
 from gravstudio.gui.guard import guarded
 from gravstudio.gui.widgets.chart import ChartView
 from gravstudio.gui.widgets.table import TableView
 from gravstudio.project.views import Framing
+
+_LEAST_SIZE = (360, 240)  # pixels
 
 
 @dataclass(frozen=True)
@@ -23,117 +25,154 @@ class Prepared:
 
     page: Page
     drawables: Mapping[str, Any]
+    """What each chart's widget is given, by name: the chart itself, or a solid's meshes."""
 
     @classmethod
     def of(cls, page: Page) -> "Prepared":
-        drawables: dict[str, Any] = dict(page.charts)
-        for name, chart in page.charts.items():
-            if isinstance(chart, Solid):
-                import gravstudio.gui.widgets.solid  # noqa: F401  (slow, so not on the GUI thread)
-                from gravstudio.figures.solid import build
+        """Do the slow work for a page. Any thread may call this."""
+        return cls(page, {name: _drawable(chart) for name, chart in page.charts.items()})
 
-                drawables[name] = build(chart)
-            elif isinstance(chart, Plot | Matrix):
-                for _, _, plot in as_matrix(chart).plots():
-                    _ = plot.pixels, plot.limits
-        return cls(page, drawables)
+
+def _drawable(chart: Chart) -> Any:
+    """Return what a chart's widget shows, with nothing slow left to do."""
+    if isinstance(chart, Solid):
+        import gravstudio.gui.widgets.solid  # noqa: F401  (slow, so not left to the GUI thread)
+        from gravstudio.figures.solid_meshes import build
+
+        return build(chart)
+    if isinstance(chart, Plot | Matrix):
+        for _, _, plot in as_matrix(chart).plots():
+            # A plot keeps these once they have been asked for.
+            _ = plot.pixels
+            _ = plot.limits
+    return chart
 
 
 class PageView(QWidget):
+    """Lays out a widget for each chart of a page, and passes on their signals.
+
+    The widgets are kept from one page to the next, so they keep their zoom and redraw quickly.
+    """
+
+    # As those of `ChartView`.
     moved = Signal(str, object)
     clicked = Signal(str, float, float)
     double_clicked = Signal(str)
-    row_chosen = Signal(str, int)
     hovered = Signal(str, str)
+
+    row_chosen = Signal(str, int)
+    """A table's name, and the index of the row."""
     menu_wanted = Signal(str)
+    """The name of the chart that was asked for its menu."""
 
     def __init__(self) -> None:
         super().__init__()
         self.page: Page | None = None
         self.views: dict[str, Any] = {}
         """The widgets of the page that is shown, by the names of their charts."""
-        self._made: dict[tuple[str, type], Any] = {}
+        self._kept_views: dict[tuple[str, type], Any] = {}
+        """Every widget made so far, by the name and the type of its chart."""
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
-        self.setMinimumSize(360, 240)
+        self.setMinimumSize(*_LEAST_SIZE)
 
     def show_page(self, prepared: Prepared, settled: bool = True) -> None:
+        """Draw a page. Unless it is `settled`, a newer one is coming, so handles stay put."""
         self.page = prepared.page
-        self.views = {name: self._view(name, chart) for name, chart in self.page.charts.items()}
+        self.views = {name: self._view_for(name, chart) for name, chart in self.page.charts.items()}
         self._arrange()
+        # Plots are painted once, together, after they have all changed.
         for name, view in self.views.items():
             view.setUpdatesEnabled(not isinstance(view, ChartView))
             view.show_chart(prepared.drawables[name], settled)
         for view in self.views.values():
             view.setUpdatesEnabled(True)
-        for view in self._made.values():
+        for view in self._kept_views.values():
             view.setVisible(view in self.views.values())
 
     def clear(self) -> None:
-        self.page, self.views = None, {}
-        for view in self._made.values():
+        """Show no page."""
+        self.page = None
+        self.views = {}
+        for view in self._kept_views.values():
             view.hide()
 
     def framing(self, panel: str, page: str) -> Framing:
-        """How the page has been zoomed and turned, for a figure to do the same."""
-        zooms = [
-            (name, *zoom)
-            for name, view in self.views.items()
-            if isinstance(view, ChartView)
-            for zoom in view.zooms()
-        ]
-        camera = next(
-            (view.camera() for view in self.views.values() if hasattr(view, "camera")), None
-        )
-        return Framing(panel=panel, page=page, zooms=tuple(zooms), camera=camera)
+        """Say how the page has been zoomed and turned, for a figure to do the same.
 
-    def _view(self, name: str, chart: Any) -> Any:
-        kind = type(chart) if isinstance(chart, Solid | Table) else Plot
-        if (name, kind) not in self._made:
-            view: Any
+        Parameters
+        ----------
+        panel, page
+            The panel's name and the page's title, which this widget does not know.
+        """
+        zooms = []
+        for name, view in self.views.items():
+            if isinstance(view, ChartView):
+                zooms += [(name, *zoom) for zoom in view.zooms()]
+        return Framing(panel=panel, page=page, zooms=tuple(zooms), camera=self._camera())
+
+    def release(self) -> None:
+        """Close the 3D views, which must be done before their window goes."""
+        for (_, kind), view in self._kept_views.items():
             if kind is Solid:
-                from gravstudio.gui.widgets.solid import SolidView
+                view.release()
 
-                view = SolidView()
-            elif kind is Table:
-                view = TableView()
-                view.row_chosen.connect(partial(self.row_chosen.emit, name))
-            else:
-                view = ChartView()
-                for signal in ("moved", "clicked", "double_clicked", "hovered"):
-                    getattr(view, signal).connect(getattr(self, signal))
+    def _camera(self) -> tuple[float, ...] | None:
+        """Return the camera of the page's 3D view, if it has one that has been turned."""
+        for view in self.views.values():
+            if not isinstance(view, ChartView | TableView):
+                return view.camera()
+        return None
+
+    def _view_for(self, name: str, chart: Chart) -> Any:
+        """Return the widget that is kept for a chart of this name and type, or make one."""
+        kind = Plot if isinstance(chart, Matrix) else type(chart)
+        if (name, kind) not in self._kept_views:
+            view = self._new_view(name, chart)
             view.setParent(self)
             view.setAccessibleName(name)
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             view.customContextMenuRequested.connect(lambda _: self.menu_wanted.emit(name))
-            self._made[name, kind] = view
-        return self._made[name, kind]
+            self._kept_views[name, kind] = view
+        return self._kept_views[name, kind]
+
+    def _new_view(self, name: str, chart: Chart) -> QWidget:
+        """Make a widget for a chart's type, and pass on its signals."""
+        if isinstance(chart, Solid):
+            from gravstudio.gui.widgets.solid import SolidView
+
+            return SolidView()
+        if isinstance(chart, Table):
+            table = TableView()
+            table.row_chosen.connect(partial(self.row_chosen.emit, name))
+            return table
+        plots = ChartView()
+        plots.moved.connect(self.moved)
+        plots.clicked.connect(self.clicked)
+        plots.double_clicked.connect(self.double_clicked)
+        plots.hovered.connect(self.hovered)
+        return plots
 
     def _arrange(self) -> None:
+        """Give each widget the part of the page that its chart spans."""
         if self.page is None or not self.views:
             return
-        mosaic = np.array(self.page.mosaic)
-        y, x = (
-            np.rint(np.cumsum([0, *(shares or [1] * count)]) / sum(shares or [count]) * size)
-            .astype(int)
-            .tolist()
-            for shares, count, size in zip(
-                (self.page.heights, self.page.widths),
-                mosaic.shape,
-                (self.height(), self.width()),
-                strict=True,
-            )
-        )
+        row_count, column_count = np.shape(self.page.mosaic)
+        x_edges = _edges(self.page.widths or [1] * column_count, self.width())
+        y_edges = _edges(self.page.heights or [1] * row_count, self.height())
         for name, view in self.views.items():
-            rows, columns = np.nonzero(mosaic == name)
-            left, top = x[columns.min()], y[rows.min()]
-            view.setGeometry(left, top, x[columns.max() + 1] - left, y[rows.max() + 1] - top)
+            rows, columns = self.page.place_of(name)
+            left = x_edges[columns.start]
+            top = y_edges[rows.start]
+            view.setGeometry(left, top, x_edges[columns.stop] - left, y_edges[rows.stop] - top)
 
     @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Lay the charts out again."""
         self._arrange()
 
-    def release(self) -> None:
-        for (_, kind), view in self._made.items():
-            if kind is Solid:
-                view.release()
+
+def _edges(shares: Sequence[float], length: int) -> list[int]:
+    """Divide a length in pixels by shares, and return every edge from 0 to the length."""
+    edges = np.cumsum([0, *shares]) / sum(shares) * length
+    return np.rint(edges).astype(int).tolist()

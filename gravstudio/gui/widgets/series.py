@@ -1,4 +1,7 @@
-"""A plot's series as pyqtgraph items."""
+"""A plot's series as pyqtgraph items.
+
+Throughout, `font` is the size of type in pixels.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,117 +13,209 @@ from PySide6.QtGui import QColor, QPen
 
 from gravstudio.core.fields import Array
 from gravstudio.core.units import size_of
-from gravstudio.figures.charts import Axis, Band, Bars, Line, Plot, Points, Rule, Series, Text
+from gravstudio.figures.charts import Axis, Plot
 from gravstudio.figures.colours import Colour
+from gravstudio.figures.series import Band, Bars, Line, Points, Rule, Series, Text
+from gravstudio.figures.ticks import MOST_DECADES
 from gravstudio.gui import theme
+
+# Opacities, out of 255.
+BAND_ALPHA = 56
+BARS_ALPHA = 180
+_TEXT_BACKING_ALPHA = 190
+
+RULE_WIDTH = 0.7
+"""Relative to the usual line."""
+
+# In font sizes.
+_USUAL_LINE = 1 / 8
+_USUAL_POINT = 0.45
+# Crosses are drawn this much larger than dots, to look as heavy.
+_CROSS_ENLARGEMENT = 1.4
+
+# The pale edges of outlines. A line's halo is this many pixels wider than the line.
+_LINE_HALO = QColor(255, 255, 255, 150)
+_POINT_HALO = QColor(255, 255, 255, 170)
+_HALO_WIDTH = 1.6
+
+# Long lines are drawn more cheaply. Stroking a jagged path whole costs far more than drawing its
+# segments one by one, and wide or smoothed pens are slow. These are the limits, in points.
+_LONGEST_STROKED_WHOLE = 200
+_LONGEST_WITH_WIDE_PEN = 3000
+_LONGEST_SMOOTHED = 30_000
 
 
 @dataclass(frozen=True)
 class Transform:
-    """Between SI values along an axis and the coordinates of the view."""
+    """Between SI values along an axis and the coordinates of the view.
+
+    The view counts in the axis's unit, or in its base-10 logarithm.
+    """
 
     axis: Axis
 
     def __call__(self, values: Any) -> Array:
+        """Convert SI values to the view's. On a logarithmic axis, those not over 0 become NaN."""
         shown = self.axis.shown(values)
-        return np.log10(np.where(shown > 0, shown, np.nan)) if self.axis.log else shown
+        if self.axis.log:
+            return np.log10(np.where(shown > 0, shown, np.nan))
+        return shown
 
     def back(self, position: float) -> float:
-        return float(10 ** min(position, 300) if self.axis.log else position) * size_of(
-            self.axis.unit
-        )
+        """Convert one of the view's coordinates to SI."""
+        shown = 10 ** min(position, MOST_DECADES) if self.axis.log else position
+        return float(shown) * size_of(self.axis.unit)
 
 
 def pen(colour: Colour, width: float, dashed: bool = False) -> QPen:
-    return pg.mkPen(
-        theme.colour(colour),
-        width=width,
-        style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine,
-    )
+    """Return a pen in the theme's colours, `width` pixels wide."""
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    return pg.mkPen(theme.colour(colour), width=width, style=style)
 
 
 def new_item(series: Series) -> Any:
+    """Return an empty item that can show any series of this one's type."""
     if isinstance(series, Points):
-        dots = pg.ScatterPlotItem()
-        dots.bars = pg.PlotCurveItem(connect="pairs")
-        dots.bars.setParentItem(dots)
-        dots.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
-        dots.mouseClickEvent = lambda event: event.ignore()
-        return dots
+        return _PointsItem()
     if isinstance(series, Text):
         return pg.TextItem(anchor=(0, 1))
-    return pg.InfiniteLine() if isinstance(series, Rule) else pg.PlotCurveItem()
+    if isinstance(series, Rule):
+        return pg.InfiniteLine()
+    return pg.PlotCurveItem()
 
 
 def update_item(item: Any, series: Series, plot: Plot, font: float) -> None:
-    x, y, width = Transform(plot.x), Transform(plot.y), font / 8
+    """Show a series in an item that `new_item` made for its type."""
     if isinstance(series, Line):
-        # Wide, smoothed pens are slow on long paths.
-        long = len(series.x) > 3000
-        width = 1 if long else max(width * series.width, 1)
-        halo = series.colour == "outline" and not long
-        # Stroking a jagged path whole costs far more than drawing its segments one by one.
-        item.setSegmentedLineMode("on" if len(series.x) > 200 and not series.dashed else "off")
-        item.setData(
-            x(series.x),
-            y(series.y),
-            pen=pen(series.colour, width, series.dashed),
-            shadowPen=pg.mkPen(QColor(255, 255, 255, 150), width=width + 1.6) if halo else None,
-            connect="finite",
-            antialias=len(series.x) < 30_000,
-        )
+        _update_line(item, series, plot, font)
     elif isinstance(series, Points):
         _update_points(item, series, plot, font)
     elif isinstance(series, Band):
-        across, up = x(np.r_[series.x, series.x[::-1]]), y(np.r_[series.low, series.high[::-1]])
-        known = np.isfinite(across + up)
-        brush = theme.colour(series.colour, 56)
-        item.setData(
-            across[known], up[known], pen=pg.mkPen(None), fillLevel="enclosed", brush=brush
-        )
+        _update_band(item, series, plot)
     elif isinstance(series, Bars):
-        brush = theme.colour(series.colour, 180)
-        item.setData(
-            x(series.edges),
-            y(series.heights),
-            stepMode="center",
-            fillLevel=0,
-            brush=brush,
-            pen=pg.mkPen(None),
-        )
+        _update_bars(item, series, plot)
     elif isinstance(series, Text):
-        item.fill = pg.mkBrush(theme.colour("paper", 190))
-        item.textItem.document().setDocumentMargin(1)
-        item.setText(
-            series.text, theme.colour("ink" if series.colour == "outline" else series.colour)
-        )
-        item.setPos(float(x(series.x)), float(y(series.y)))
+        _update_text(item, series, plot)
     else:
-        position = float((x if series.axis == "x" else y)(series.position))
-        item.setAngle(90 if series.axis == "x" else 0)
-        item.setPen(pen(series.colour, max(0.7 * width, 1), dashed=True))
-        item.setVisible(bool(np.isfinite(position)))
-        item.setPos(np.nan_to_num(position))
+        _update_rule(item, series, plot, font)
 
 
-def _update_points(item: Any, points: Points, plot: Plot, font: float) -> None:
-    x, y = Transform(plot.x)(points.x), Transform(plot.y)(points.y)
-    known = np.isfinite(x + y)
-    brush: Any = pg.mkBrush(theme.colour(points.colour))
-    if points.values is not None and plot.scale is not None:
-        brushes = np.array([pg.mkBrush(*row) for row in plot.scale.lookup().tolist()])
-        brush = brushes[plot.scale.indices(points.values)[known]]
-    rim = pg.mkPen(QColor(255, 255, 255, 170) if points.colour == "outline" else None)
-    size = 0.45 * font * points.size * (1.4 if points.symbol in "+x" else 1)
-    item.setData(x[known], y[known], symbol=points.symbol, size=size, pen=rim, brush=brush)
-    ends = np.empty((0, 2))
-    if points.errors is not None:
-        ends = Transform(plot.y)(points.y[:, None] + np.outer(points.errors, [-1, 1]))
-        known &= np.isfinite(ends).all(axis=1)
-        ends = ends[known]
-    item.bars.setData(
-        np.repeat(x[known], 2)[: ends.size],
-        ends.ravel(),
-        pen=pen(points.colour, 1),
-        connect="pairs",
+class _PointsItem(pg.ScatterPlotItem):
+    """Symbols with error bars, which leave clicks to the plot."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.error_bars = pg.PlotCurveItem(connect="pairs")
+        self.error_bars.setParentItem(self)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+
+    def mouseClickEvent(self, event: Any) -> None:
+        """Pass a click on."""
+        event.ignore()
+
+
+def _update_line(item: Any, line: Line, plot: Plot, font: float) -> None:
+    """Show a line, with a halo if it is an outline."""
+    count = len(line.x)
+    width = 1.0
+    halo = None
+    if count <= _LONGEST_WITH_WIDE_PEN:
+        width = max(_USUAL_LINE * font * line.width, 1)
+        if line.colour == "outline":
+            halo = pg.mkPen(_LINE_HALO, width=width + _HALO_WIDTH)
+    by_segments = count > _LONGEST_STROKED_WHOLE and not line.dashed
+    item.setSegmentedLineMode("on" if by_segments else "off")
+    item.setData(
+        Transform(plot.x)(line.x),
+        Transform(plot.y)(line.y),
+        pen=pen(line.colour, width, line.dashed),
+        shadowPen=halo,
+        connect="finite",
+        antialias=count < _LONGEST_SMOOTHED,
     )
+
+
+def _update_points(item: _PointsItem, points: Points, plot: Plot, font: float) -> None:
+    """Show those points that have a place on the axes."""
+    x = Transform(plot.x)(points.x)
+    y = Transform(plot.y)(points.y)
+    placed = np.isfinite(x) & np.isfinite(y)
+    size = _USUAL_POINT * font * points.size
+    if points.crosses:
+        size *= _CROSS_ENLARGEMENT
+    item.setData(
+        x[placed],
+        y[placed],
+        symbol=points.symbol,
+        size=size,
+        pen=pg.mkPen(_POINT_HALO if points.colour == "outline" else None),
+        brush=_brushes(points, plot, placed),
+    )
+    bar_x, bar_y = _error_bar_ends(points, plot, x, placed)
+    item.error_bars.setData(bar_x, bar_y, pen=pen(points.colour, 1), connect="pairs")
+
+
+def _brushes(points: Points, plot: Plot, placed: Array) -> Any:
+    """Return one brush for all the points, or one for each that is placed if they have values."""
+    if points.values is None or plot.scale is None:
+        return pg.mkBrush(theme.colour(points.colour))
+    # Points of one colour share a brush, so that pyqtgraph draws their symbol only once.
+    palette = np.array([pg.mkBrush(*rgba) for rgba in plot.scale.lookup().tolist()])
+    return palette[plot.scale.indices(points.values)[placed]]
+
+
+def _error_bar_ends(points: Points, plot: Plot, x: Array, placed: Array) -> tuple[Array, Array]:
+    """Return the view's x and y of the error bars' ends, in pairs."""
+    if points.errors is None:
+        return np.empty(0), np.empty(0)
+    ends = np.column_stack([points.y - points.errors, points.y + points.errors])
+    ends = Transform(plot.y)(ends)
+    whole = placed & np.isfinite(ends).all(axis=1)
+    return np.repeat(x[whole], 2), ends[whole].ravel()
+
+
+def _update_band(item: Any, band: Band, plot: Plot) -> None:
+    """Show a band as one outline: out along its lower curve, and back along its upper one."""
+    x = Transform(plot.x)(np.concatenate([band.x, band.x[::-1]]))
+    y = Transform(plot.y)(np.concatenate([band.low, band.high[::-1]]))
+    placed = np.isfinite(x) & np.isfinite(y)
+    item.setData(
+        x[placed],
+        y[placed],
+        pen=pg.mkPen(None),
+        fillLevel="enclosed",
+        brush=theme.colour(band.colour, BAND_ALPHA),
+    )
+
+
+def _update_bars(item: Any, bars: Bars, plot: Plot) -> None:
+    """Show a histogram as one filled outline."""
+    item.setData(
+        Transform(plot.x)(bars.edges),
+        Transform(plot.y)(bars.heights),
+        stepMode="center",
+        fillLevel=0,
+        brush=theme.colour(bars.colour, BARS_ALPHA),
+        pen=pg.mkPen(None),
+    )
+
+
+def _update_text(item: Any, text: Text, plot: Plot) -> None:
+    """Show text on a backing of paper, against which an outline's colour must be the ink's."""
+    item.fill = pg.mkBrush(theme.colour("paper", _TEXT_BACKING_ALPHA))
+    item.textItem.document().setDocumentMargin(1)
+    colour = "ink" if text.colour == "outline" else text.colour
+    item.setText(text.text, theme.colour(colour))
+    item.setPos(float(Transform(plot.x)(text.x)), float(Transform(plot.y)(text.y)))
+
+
+def _update_rule(item: Any, rule: Rule, plot: Plot, font: float) -> None:
+    """Show a rule, unless it has no place on its axis."""
+    upright = rule.axis == "x"
+    axis = plot.x if upright else plot.y
+    position = float(Transform(axis)(rule.position))
+    width = max(RULE_WIDTH * _USUAL_LINE * font, 1)
+    item.setAngle(90 if upright else 0)
+    item.setPen(pen(rule.colour, width, dashed=True))
+    item.setVisible(bool(np.isfinite(position)))
+    item.setPos(np.nan_to_num(position))

@@ -5,12 +5,23 @@ from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
 
-from gravstudio.figures.solid import Meshes, Stage
+from gravstudio.figures.solid import Stage
+from gravstudio.figures.solid_meshes import Meshes
 from gravstudio.gui import theme
 from gravstudio.gui.guard import guarded
 
+# How far each key moves the camera round the box and over it, in degrees.
+_TURN_KEYS = {Qt.Key.Key_Left: 10, Qt.Key.Key_Right: -10}
+_TILT_KEYS = {Qt.Key.Key_Up: 5, Qt.Key.Key_Down: -5}
+# What each key divides the camera's distance by.
+_ZOOM_KEYS = {Qt.Key.Key_Plus: 1.25, Qt.Key.Key_Equal: 1.25, Qt.Key.Key_Minus: 0.8}
+# Tilting stops at this sine of the camera's elevation, short of where the view would flip over.
+_STEEPEST = 0.98
+
 
 class SolidView(QWidget):
+    """Shows the meshes of a solid. It keeps the whole box in view until the user turns it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.meshes: Meshes | None = None
@@ -18,70 +29,89 @@ class SolidView(QWidget):
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=0)
         self.plotter.setAcceptDrops(False)
         self.plotter.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
-        self.plotter.iren.add_observer("InteractionEvent", self._on_turned)
+        self.plotter.iren.add_observer("InteractionEvent", self._note_turned)
         # Keys come to this widget: VTK's own would close the view or switch it to stereo.
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setToolTip(
-            "Drag to turn, Shift-drag to pan, scroll to zoom. Arrows "
-            "turn it too, and Home resets it."
+            "Drag to turn, Shift-drag to pan, scroll to zoom. "
+            "Arrows turn it too, and Home resets it."
         )
-        self.stage = Stage(self.plotter)
+        self._stage = Stage(self.plotter)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
 
-    def _on_turned(self, *_: object) -> None:
-        self._turned = True
-
     def show_chart(self, meshes: Meshes, settled: bool = True) -> None:
+        """Draw a solid's meshes. `settled` matters only to views that have handles."""
         self.meshes = meshes
-        font, ratio = round(theme.font_size(self)), self.devicePixelRatioF()
-        self.stage.show(meshes, dark=theme.is_dark(), font=font, ratio=ratio)
-        self._frame()
+        self._stage.show(
+            meshes,
+            dark=theme.is_dark(),
+            font=round(theme.font_size(self)),
+            ratio=self.devicePixelRatioF(),
+        )
+        self._fit_unless_turned()
         self.plotter.render()
-
-    def _frame(self) -> None:
-        if not self._turned:
-            self.stage.reset_camera(self.width() / max(self.height(), 1))
 
     def camera(self) -> tuple[float, ...] | None:
-        return self.stage.camera() if self._turned else None
+        """Return the camera as `Solid.camera` takes it, or None if the user has not moved it."""
+        return self._stage.camera() if self._turned else None
 
     def reset_view(self) -> None:
+        """Look at the whole box from the south-east again."""
         self._turned = False
-        self._frame()
+        self._fit_unless_turned()
         self.plotter.render()
-
-    @guarded
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        camera, key = self.plotter.camera, Qt.Key(event.key())
-        if key == Qt.Key.Key_Home:
-            return self.reset_view()
-        if key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            camera.Azimuth(10 if key == Qt.Key.Key_Left else -10)
-        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            step = 5 if key == Qt.Key.Key_Up else -5
-            if -camera.direction[2] * step < 0.98 * abs(step):
-                camera.Elevation(step)
-        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal, Qt.Key.Key_Minus):
-            camera.Dolly(0.8 if key == Qt.Key.Key_Minus else 1.25)
-        else:
-            return event.ignore()
-        self._turned = True
-        self.plotter.renderer.ResetCameraClippingRange()
-        self.plotter.render()
-
-    @guarded
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._frame()
-
-    @guarded
-    def changeEvent(self, event: QEvent) -> None:
-        if self.meshes and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
-            self.show_chart(self.meshes)
 
     def release(self) -> None:
         """Close the plotter while its window still exists; VTK crashes at exit otherwise."""
         self.meshes = None
         self.plotter.close()
+
+    def _note_turned(self, *_: object) -> None:
+        """Leave the camera to the user from now on."""
+        self._turned = True
+
+    def _fit_unless_turned(self) -> None:
+        """Fit the box to the widget's shape, if the camera is not the user's."""
+        if not self._turned:
+            self._stage.reset_camera(self.width() / max(self.height(), 1))
+
+    def _tilt(self, degrees: float) -> None:
+        """Raise or lower the camera, unless it is nearly over or under the box already."""
+        _, _, looking_up = self.plotter.camera.direction
+        steepness = -looking_up if degrees > 0 else looking_up
+        if steepness < _STEEPEST:
+            self.plotter.camera.Elevation(degrees)
+
+    @guarded
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Turn with the arrows, zoom with plus and minus, and start again with Home."""
+        key = Qt.Key(event.key())
+        if key == Qt.Key.Key_Home:
+            self.reset_view()
+            return
+        if key in _TURN_KEYS:
+            self.plotter.camera.Azimuth(_TURN_KEYS[key])
+        elif key in _TILT_KEYS:
+            self._tilt(_TILT_KEYS[key])
+        elif key in _ZOOM_KEYS:
+            self.plotter.camera.Dolly(_ZOOM_KEYS[key])
+        else:
+            event.ignore()
+            return
+        self._note_turned()
+        self.plotter.renderer.ResetCameraClippingRange()
+        self.plotter.render()
+
+    @guarded
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keep the whole box in view."""
+        self._fit_unless_turned()
+
+    @guarded
+    def changeEvent(self, event: QEvent) -> None:
+        """Redraw in a new theme or font."""
+        if self.meshes and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
+            self.show_chart(self.meshes)

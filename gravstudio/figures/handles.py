@@ -1,0 +1,45 @@
+"""What can be dragged on a plot. Coordinates are in SI."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from gravstudio.core.profile import Point
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A rule that can be dragged along `axis`."""
+
+    axis: Literal["x", "y"]
+    position: float
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of the x axis that can be dragged, whole or by its sides."""
+
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A straight line that can be dragged, whole or by its ends."""
+
+    start: Point
+    end: Point
+
+
+@dataclass(frozen=True)
+class Shape:
+    """An outline that can be moved and resized; a box or a strip can be turned too."""
+
+    kind: Literal["box", "strip", "circle", "region"]
+    centre: Point
+    size: tuple[float, float]
+    """Along x and along y, before it is turned."""
+    rotation: float = 0.0
+    """In degrees, from x towards y."""
+
+
+Handle = Slider | Span | Segment | Shape
