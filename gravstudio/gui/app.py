@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+# Libraries that can use any binding of Qt read these when they are imported.
 os.environ["QT_API"] = "pyside6"
 os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
 
@@ -13,10 +14,11 @@ from PySide6.QtCore import QEvent, QEventLoop, QSettings, QTimer
 from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import DataError, LimitError, SettingError, WriteError
 from gravstudio.figures.pages import pages_of, view_of
 from gravstudio.gui import crash
 from gravstudio.gui.display import surface_format, why_no_window
+from gravstudio.gui.log import keeping_a_log
 from gravstudio.gui.window import Window
 from gravstudio.io.atomic import replacing
 from gravstudio.io.options import ReadOptions
@@ -24,9 +26,16 @@ from gravstudio.project.document import Project
 from gravstudio.project.examples import example
 from gravstudio.project.results import Results
 
+# A window is ready for its picture once it has been idle at this many looks in a row.
+_IDLE_LOOKS = 4
+_LOOK_INTERVAL = 40  # ms
+_NEVER = 2**30  # ms, as a timer's interval: twelve days
+
 
 def application() -> QApplication:
-    if isinstance(existing := QApplication.instance(), QApplication):
+    """Return the process's one `QApplication`, making it if there is none."""
+    existing = QApplication.instance()
+    if isinstance(existing, QApplication):
         return existing
     QSurfaceFormat.setDefaultFormat(surface_format())
     app = QApplication(["gravstudio"])
@@ -43,24 +52,34 @@ def dispose(window: Window) -> None:
 
 
 def run(files: list[Path], options: ReadOptions) -> int:
+    """Show the window until it is closed, and return the exit code.
+
+    Parameters
+    ----------
+    files
+        Surveys or a project to open. With none, the window starts on an example.
+    options
+        How the surveys are read, until the user says otherwise.
+    """
     if reason := why_no_window():
-        raise GravstudioError(reason)
+        raise LimitError(reason)
     app = application()
-    # Round bodies need no compiled code, so even the very first start shows a map at once.
-    project = Project() if files else Project().added(example("round-bodies"))
-    window = Window(project, QSettings("gravstudio", "gravstudio"))
-    sys.excepthook = lambda kind, error, trace: crash.report(error, window)
-    signal.signal(signal.SIGINT, lambda *_: window.close())
-    window.show()
-    window.files.open(files, options)
-    window.saving.offer_recovery()
-    code = app.exec()
-    sys.excepthook = sys.__excepthook__
-    dispose(window)
-    return code
+    with keeping_a_log():
+        # Round bodies need no compiled code, so even the very first start shows a map at once.
+        project = Project() if files else Project().added(example("round-bodies"))
+        window = Window(project, QSettings("gravstudio", "gravstudio"))
+        sys.excepthook = lambda kind, error, trace: crash.report(error, window)
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        window.show()
+        window.files.open(files, options)
+        window.saving.offer_recovery()
+        exit_code = app.exec()
+        sys.excepthook = sys.__excepthook__
+        dispose(window)
+    return exit_code
 
 
-def screenshot(
+def screenshot(  # noqa: PLR0917 (the command passes its options in order)
     project: Project,
     results: Results,
     panel: str,
@@ -69,13 +88,25 @@ def screenshot(
     size: tuple[int, int],
     output: Path,
 ) -> None:
-    titles = {title.lower(): title for title in pages_of(panel)}
-    if page and page.lower() not in titles:
-        raise GravstudioError(f"The {panel} panel's pages are: {', '.join(titles)}.")
-    if page and project.current:
-        project = project.updated(
-            project.current.changed(view_of(panel), page=titles[page.lower()])
-        )
+    """Save a picture of the real window, once a panel has its result.
+
+    Parameters
+    ----------
+    project, results
+        What the window shows, and the costly results that are already known.
+    panel
+        The name of the panel to bring to the front.
+    page
+        The title of one of its pages, in any case; empty for the page that the project has open.
+    theme
+        "light" or "dark".
+    size
+        The window's width and height in pixels.
+    output
+        The PNG file to write.
+    """
+    if page:
+        project = _turned_to(project, panel, page)
     if why_no_window():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
@@ -85,27 +116,53 @@ def screenshot(
         window = Window(project, preferences, panel)
         try:
             window.workspace.load(project, results)
-            window.saving.autosaver.setInterval(2**30)
+            window.saving.autosaver.setInterval(_NEVER)
             window.resize(*size)
             window.show()
-            _wait(window)
-            if window.panel.view.page and window.panel.view.page.waiting:
-                window.panel.run()
-                _wait(window)
-            if problem := window.panel.error or window.panel.refusal.text():
-                raise GravstudioError(str(problem))
-            with replacing(output) as temporary:
-                if not window.grab().save(str(temporary)):
-                    raise GravstudioError(f"Cannot write {output.name}. End its name in .png.")
+            _finish_page(window)
+            _save_picture(window, output)
         finally:
             dispose(window)
             preferences.sync()
 
 
-def _wait(window: Window) -> None:
-    """Until the panel has its result, and a little longer for the layout to follow."""
-    loop, calm = QEventLoop(), 0
-    while calm < 4:
-        QTimer.singleShot(40, loop.quit)
+def _turned_to(project: Project, panel: str, page: str) -> Project:
+    """Return the project with one page of a panel open."""
+    titles = {title.lower(): title for title in pages_of(panel)}
+    if page.lower() not in titles:
+        raise SettingError(
+            f"The {panel} panel's pages are: {', '.join(titles)}.", settings=["page"]
+        )
+    if project.current is None:
+        return project
+    return project.updated(project.current.changed(view_of(panel), page=titles[page.lower()]))
+
+
+def _finish_page(window: Window) -> None:
+    """Wait for the page in front, press Run if it needs that, and raise if it cannot be shown."""
+    panel = window.panel
+    _wait_until_idle(window)
+    if panel.view.page and panel.view.page.waiting:
+        panel.run()
+        _wait_until_idle(window)
+    if problem := panel.error or panel.refusal.text():
+        raise DataError(str(problem))
+
+
+def _wait_until_idle(window: Window) -> None:
+    """Wait until the panel has its result, and a little longer for the layout to follow."""
+    loop = QEventLoop()
+    idle_looks = 0
+    while idle_looks < _IDLE_LOOKS:
+        QTimer.singleShot(_LOOK_INTERVAL, loop.quit)
         loop.exec()
-        calm = calm + 1 if window.panel.settled and not window.workspace.jobs.busy else 0
+        if window.panel.settled and not window.workspace.jobs.busy:
+            idle_looks += 1
+        else:
+            idle_looks = 0
+
+
+def _save_picture(window: Window, output: Path) -> None:
+    with replacing(output) as temporary:
+        if not window.grab().save(str(temporary)):
+            raise WriteError(f"Cannot write {output.name}. End its name in .png.")

@@ -1,14 +1,17 @@
 """Opening files, and saving data."""
 
+import logging
+from collections import deque
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from gravstudio.core.errors import Cancelled
 from gravstudio.core.progress import Progress
-from gravstudio.gui.crash import refuse
+from gravstudio.gui.crash import explain_failure
 from gravstudio.gui.importing import ImportDialog
 from gravstudio.gui.jobs import Job
 from gravstudio.gui.workspace import Workspace
@@ -19,114 +22,189 @@ from gravstudio.io.registry import EXTENSIONS
 from gravstudio.project.document import SUFFIX
 from gravstudio.project.study import Study
 
-_MOST_RECENT = 10
+_log = logging.getLogger(__name__)
+
+_MOST_RECENT = 10  # files in the menu
+
+
+class _Import(NamedTuple):
+    """The files of one dataset, waiting for their turn in the import dialog."""
+
+    paths: list[Path]
+    options: ReadOptions
 
 
 class Files(QObject):
+    """Asks for files to read and to write, and remembers the recent ones.
+
+    Attributes
+    ----------
+    dialog
+        The import dialog, while it is open.
+    """
+
     project_wanted = Signal(object)
+    """The file to open, whose path this carries, is a project and not a survey."""
 
     def __init__(self, workspace: Workspace, preferences: QSettings, window: QWidget) -> None:
         super().__init__(window)
-        self._workspace, self._preferences, self._window = workspace, preferences, window
-        self._queue: list[tuple[list[Path], ReadOptions]] = []
+        self._workspace = workspace
+        self._preferences = preferences
+        self._window = window
+        self._queue: deque[_Import] = deque()
         self.dialog: ImportDialog | None = None
 
     @property
     def recent(self) -> list[Path]:
+        """The files that were opened or saved last, the newest first."""
         stored = self._preferences.value("recent") or []
-        return [Path(each) for each in ([stored] if isinstance(stored, str) else stored)]
+        if isinstance(stored, str):  # as QSettings gives back a list of one
+            stored = [stored]
+        return [Path(each) for each in stored]
 
     def remember(self, path: Path) -> None:
-        paths = dict.fromkeys([path.absolute(), *self.recent])
-        self._preferences.setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
+        """Put a file at the head of the recent ones."""
+        distinct = list(dict.fromkeys([path.absolute(), *self.recent]))
+        self._preferences.setValue("recent", [str(each) for each in distinct[:_MOST_RECENT]])
 
     @property
     def folder(self) -> Path:
-        return self.recent[0].parent if self.recent else Path.cwd()
+        """Where file dialogs start."""
+        recent = self.recent
+        return recent[0].parent if recent else Path.cwd()
 
     def choose(self, together: bool = False) -> None:
-        patterns = " ".join(
-            f"*.{each} *.{each.upper()}" for each in (*EXTENSIONS.split(), SUFFIX[1:])
-        )
-        title = "Open the components of one survey" if together else "Open"
+        """Ask for files and open them; if `together`, as the components of one survey."""
+        extensions = [*EXTENSIONS.split(), SUFFIX.removeprefix(".")]
+        patterns = " ".join(f"*.{each} *.{each.upper()}" for each in extensions)
         names, _ = QFileDialog.getOpenFileNames(
             self._window,
-            title,
+            "Open the components of one survey" if together else "Open",
             str(self.folder),
             f"Surveys and projects ({patterns});;All files (*)",
             options=QFileDialog.Option.HideNameFilterDetails,
         )
-        self.open([Path(name) for name in names], together=together or None)
+        self.open([Path(name) for name in names], together=together)
 
     def open(
-        self, paths: list[Path], options: ReadOptions | None = None, together: bool | None = None
+        self, paths: list[Path], options: ReadOptions | None = None, together: bool = False
     ) -> None:
-        """Take files through the import step: as one dataset if their names are of components."""
-        if projects := [path for path in paths if path.suffix.lower() == SUFFIX]:
-            return self.project_wanted.emit(projects[0])
-        # The two halves of an ER Mapper grid are often dropped together.
-        paths = [path for path in paths if header_beside(path) not in paths]
-        fields = {field_of(path.stem) for path in paths}
-        if together is None:
-            together = None not in fields and len(fields) == len(paths)
-        groups = [paths] if together and paths else [[path] for path in paths]
-        self._queue += [(group, options or ReadOptions()) for group in groups]
-        if self.dialog is None and self._queue:
-            self.dialog = ImportDialog(self._workspace, *self._queue.pop(0), self._window)
-            self.dialog.finished.connect(self._finished)
-            self.dialog.open()
+        """Take files through the import dialog, one dataset at a time.
 
-    def _finished(self, accepted: int) -> None:
+        Parameters
+        ----------
+        paths
+            If there is a project among them, only that is opened.
+        options
+            What the dialog starts from.
+        together
+            Whether they make one dataset even if their names are not those of components.
+        """
+        projects = [path for path in paths if path.suffix.lower() == SUFFIX]
+        if projects:
+            self.project_wanted.emit(projects[0])
+            return
+        # The two halves of an ER Mapper grid are often dropped together.
+        surveys = [path for path in paths if header_beside(path) not in paths]
+        if surveys and (together or _are_named_as_components(surveys)):
+            groups = [surveys]
+        else:
+            groups = [[path] for path in surveys]
+        self._queue.extend(_Import(group, options or ReadOptions()) for group in groups)
+        self._import_next()
+
+    def _import_next(self) -> None:
+        """Open the dialog on the next files in the queue, unless it is open already."""
+        if self.dialog is not None or not self._queue:
+            return
+        paths, options = self._queue.popleft()
+        self.dialog = ImportDialog(self._workspace, paths, options, self._window)
+        self.dialog.finished.connect(self._import_finished)
+        self.dialog.open()
+
+    def _import_finished(self, accepted: int) -> None:
         assert self.dialog is not None
-        for path in self.dialog.paths if accepted else ():
-            self.remember(path)
+        if accepted:
+            for path in self.dialog.paths:
+                _log.info("Opened %s", path.absolute())
+                self.remember(path)
         self.dialog.deleteLater()
         self.dialog = None
-        self.open([])
+        self._import_next()
 
     def close(self) -> None:
+        """Give up the import that is under way, and those that wait."""
         self._queue.clear()
         if self.dialog:
             self.dialog.reject()
 
     def ask_where(self, title: str, name: str, kinds: dict[str, str]) -> Path | None:
-        """Ask for a file to write. `kinds` gives the name of each format by its extension."""
-        filters = {f"{label} (*{suffix})": suffix for suffix, label in kinds.items()}
-        stem = "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name)
-        dialog = QFileDialog(self._window, title, str(self.folder), ";;".join(filters))
+        """Ask for a file to write; None if the user cancels.
+
+        Parameters
+        ----------
+        title
+            Of the dialog.
+        name
+            The file name to suggest, without an extension.
+        kinds
+            The name of each format by its extension. The first is the default.
+        """
+        suffixes = {f"{label} (*{suffix})": suffix for suffix, label in kinds.items()}
+        dialog = QFileDialog(self._window, title, str(self.folder), ";;".join(suffixes))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(next(iter(kinds)))
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
-        dialog.selectFile(stem)
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes[chosen]))
+        dialog.selectFile(_as_file_name(name))
         path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
         dialog.deleteLater()
         return path
 
     def save_with(self, path: Path, work: Callable[[Progress], object]) -> None:
-        """Write a file off the GUI thread, and say how it went."""
+        """Let `work` write a file off the GUI thread, and say how it went."""
 
-        def failed(error: Exception) -> None:
-            if not isinstance(error, Cancelled):
-                refuse(str(error), self._window)
+        def done(_: object) -> None:
+            _log.info("Exported %s", path)
+            self._workspace.hovered.emit(f"Wrote {path}")
 
-        job = Job(
-            f"Writing {path.name}",
-            work,
-            lambda _: self._workspace.hovered.emit(f"Wrote {path}"),
-            failed,
-            writes=True,
-        )
+        failed = partial(explain_failure, parent=self._window)
+        job = Job(f"Writing {path.name}", work, done, failed, writes=True)
         self._workspace.jobs.submit(f"write {path}", job)
 
     def export(
         self, what: str, kinds: dict[str, str], save: Callable[[Path, Study], object]
     ) -> None:
-        """Ask where, then write something that follows from the selected dataset."""
-        workspace, dataset = self._workspace, self._workspace.dataset
-        if dataset and (path := self.ask_where(f"Export {what}", f"{dataset.name} {what}", kinds)):
-            self.save_with(
-                path,
-                lambda progress: save(
-                    path, Study(dataset, workspace.results, progress=progress, eager=False)
-                ),
-            )
+        """Ask where, then write something that follows from the selected dataset.
+
+        Parameters
+        ----------
+        what
+            A word or two for the dialog's title and the file's name, such as "tensor".
+        kinds
+            As in `ask_where`.
+        save
+            Writes the file, off the GUI thread.
+        """
+        dataset = self._workspace.dataset
+        if dataset is None:
+            return
+        path = self.ask_where(f"Export {what}", f"{dataset.name} {what}", kinds)
+        if path is None:
+            return
+        results = self._workspace.results
+
+        def work(progress: Progress) -> None:
+            save(path, Study(dataset, results, progress=progress, eager=False))
+
+        self.save_with(path, work)
+
+
+def _are_named_as_components(paths: list[Path]) -> bool:
+    """Tell whether each file is named after a field, and no two after the same."""
+    fields = {field_of(path.stem) for path in paths}
+    return None not in fields and len(fields) == len(paths)
+
+
+def _as_file_name(name: str) -> str:
+    """Replace the characters that some file system might refuse."""
+    return "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name)

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec
 
-P = ParamSpec("P")
+_Arguments = ParamSpec("_Arguments")
 
 
-def guarded(handler: Callable[P, None]) -> Callable[P, None]:
+def guarded(handler: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
     """Report what an event handler raises. PySide can crash if it is left to do that itself."""
 
     @wraps(handler)
-    def run(*arguments: P.args, **keywords: P.kwargs) -> None:
+    def run(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> None:
         try:
             handler(*arguments, **keywords)
         except Exception as error:

@@ -1,81 +1,147 @@
 """The project's file: saving, opening, the modified marker, autosave and recovery."""
 
+import logging
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
-from uuid import uuid4
+from typing import NamedTuple
 
-from PySide6.QtCore import QLockFile, QObject, Qt, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from gravstudio.core.errors import Cancelled
 from gravstudio.core.progress import Progress
-from gravstudio.gui.crash import data_folder, refuse
+from gravstudio.gui.crash import explain_failure
 from gravstudio.gui.files import Files
 from gravstudio.gui.jobs import Job
+from gravstudio.gui.recovery import RecoveryFile, newest_abandoned
+from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.results import Results
 
-_AUTOSAVE = 5000  # ms after a change; longer for a project that is slow to write
+_log = logging.getLogger(__name__)
+
+_AUTOSAVE_DELAY = 5000  # ms after a change
+# A project that is slow to write waits longer: this many times as long as its last write took.
+_AUTOSAVE_REST = 20
+_AUTOSAVE_CHANNEL = "autosave"
+_MS_PER_SECOND = 1000
+
 _Button = QMessageBox.StandardButton
 
 
+class _State(NamedTuple):
+    """Enough of the open work to tell whether it has changed since."""
+
+    last_edit: object
+    newest_runs: list[object]
+
+
+class _Opened(NamedTuple):
+    """What a project's file holds."""
+
+    project: Project
+    results: Results
+
+
 class Saving(QObject):
+    """Keeps the open work and its file in step.
+
+    Attributes
+    ----------
+    path
+        The project's file; None until it has one.
+    question
+        The box that asks about unsaved or recovered work, while it is open.
+    autosaver
+        Runs from a change until that is written to the recovery file.
+    """
+
     def __init__(
-        self,
-        workspace: Workspace,
-        files: Files,
-        window: QWidget,
-        panel: Callable[[], str],
-        show_panel: Callable[[str], object],
+        self, workspace: Workspace, files: Files, panels: PanelTabs, window: QWidget
     ) -> None:
         super().__init__(window)
-        self._workspace, self._files, self._window, self._panel, self._show_panel = (
-            workspace,
-            files,
-            window,
-            panel,
-            show_panel,
-        )
+        self._workspace = workspace
+        self._files = files
+        self._panels = panels
+        self._window = window
         self.path: Path | None = None
         self.question: QMessageBox | None = None
-        self._saved = self._autosaved = self._state()
-        self._recovery = data_folder() / "recovery" / f"{uuid4().hex}{SUFFIX}"
-        self._lock = _lock_of(self._recovery)
-        self.autosaver = QTimer(self, singleShot=True, interval=_AUTOSAVE)
+        # What the project's file and the recovery file hold. None differs from every state.
+        self._saved: _State | None = self._state()
+        self._autosaved: _State | None = self._state()
+        self._recovery = RecoveryFile()
+        self.autosaver = QTimer(self, singleShot=True, interval=_AUTOSAVE_DELAY)
         self.autosaver.timeout.connect(self._autosave)
-        for signal in (workspace.changed, workspace.kept):
-            signal.connect(self._follow)
+        workspace.changed.connect(self._follow)
+        workspace.kept.connect(self._follow)
         self._follow()
 
-    def _state(self) -> tuple[Any, ...]:
-        workspace = self._workspace
-        return workspace.history.head, [runs[-1] for runs in workspace.results.runs.values()]
-
-    def _differs_from(self, state: tuple[Any, ...]) -> bool:
-        now = self._state()
-        return not state or now[0] is not state[0] or now[1] != state[1]
+    # What has changed
 
     @property
     def modified(self) -> bool:
+        """Whether there is work that the project's file lacks."""
         return self._differs_from(self._saved)
 
+    def _state(self) -> _State:
+        runs_by_key = self._workspace.results.runs
+        return _State(self._workspace.history.head, [runs[-1] for runs in runs_by_key.values()])
+
+    def _differs_from(self, state: _State | None) -> bool:
+        if state is None:
+            return True
+        now = self._state()
+        return now.last_edit is not state.last_edit or now.newest_runs != state.newest_runs
+
     def _follow(self) -> None:
+        """Bring the window's title up to date, and see that a change will be autosaved."""
+        # Qt puts the modified marker in the place of "[*]", unless that is doubled.
         name = self.path.stem.replace("[*]", "[*][*]") if self.path else "Untitled"
         self._window.setWindowTitle(f"{name}[*] – gravstudio")
         self._window.setWindowModified(self.modified)
         if self._differs_from(self._autosaved) and not self.autosaver.isActive():
             self.autosaver.start()
 
+    # Saving
+
+    def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
+        """Write the project off the GUI thread.
+
+        Parameters
+        ----------
+        ask
+            Whether to ask for a file even if the project has one.
+        then
+            Called once it is written; never, if that fails or is cancelled.
+        """
+        path = self.path
+        if ask or path is None:
+            name = path.stem if path else "project"
+            path = self._files.ask_where("Save the project", name, {SUFFIX: "Project"})
+        if path is None:
+            return
+        state = self._state()
+        history = self._workspace.history
+
+        def done(_: object) -> None:
+            _log.info("Saved the project %s", path.absolute())
+            self._files.remember(path)
+            if history is self._workspace.history:  # or another project was opened meanwhile
+                self._mark_saved(path, state)
+            if then:
+                then()
+
+        work = self._writer(path)
+        job = Job(f"Saving {path.name}", work, done, self._failed, keeps_partial=True, writes=True)
+        self._workspace.jobs.submit(f"write {path}", job)
+
     def _writer(self, path: Path) -> Callable[[Progress], None]:
-        project, results = (
-            replace(self._workspace.project, panel=self._panel()),
-            self._workspace.results,
-        )
+        """Return the work of writing the project as it is now."""
+        project = replace(self._workspace.project, panel=self._panels.current_name)
+        results = self._workspace.results
 
         def write(progress: Progress) -> None:
             from gravstudio.project.store import save_project
@@ -84,78 +150,124 @@ class Saving(QObject):
 
         return write
 
-    def _failed(self, error: Exception) -> None:
-        if not isinstance(error, Cancelled):
-            refuse(str(error), self._window)
+    def _mark_saved(self, path: Path, state: _State) -> None:
+        self.path = path
+        self._saved = state
+        self._follow()
+        if not self.modified:
+            self._forget_recovery()
 
-    def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
-        path = self.path
-        if ask or path is None:
-            path = self._files.ask_where(
-                "Save the project", path.stem if path else "project", {SUFFIX: "Project"}
-            )
+    def _failed(self, error: Exception) -> None:
+        explain_failure(error, self._window)
+
+    # Opening
+
+    def new(self) -> None:
+        """Start an empty project."""
+        self.once_safe(lambda: self._show(_Opened(Project(), Results()), path=None))
+
+    def open(self, path: Path) -> None:
+        """Open a project. The open work is given up only after the other has been read."""
+        self._read(path, self._show_opened)
+
+    def _read(self, path: Path, show: Callable[[_Opened, Path], None]) -> None:
+        """Read a project off the GUI thread, and show it once the open work is safe."""
+
+        def work(progress: Progress) -> _Opened:
+            from gravstudio.project.store import load_project
+
+            return _Opened(*load_project(path, progress=progress))
+
+        def done(opened: _Opened) -> None:
+            self.once_safe(partial(show, opened, path))
+
+        job = Job(f"Opening {path.name}", work, done, self._failed)
+        self._workspace.jobs.submit("open project", job)
+
+    def _show_opened(self, opened: _Opened, path: Path) -> None:
+        _log.info("Opened the project %s", path.absolute())
+        self._show(opened, path)
+        self._files.remember(path)
+
+    def _show(self, opened: _Opened, path: Path | None) -> None:
+        """Put another project in the place of the open one."""
+        self._workspace.load(opened.project, opened.results)
+        self._forget_recovery()
+        self.path = path
+        self._saved = self._state()
+        names = self._panels.names
+        self._panels.show_panel(opened.project.panel if opened.project.panel in names else names[0])
+        self._follow()
+
+    # Autosave and recovery
+
+    def offer_recovery(self) -> None:
+        """Offer the newest work that a window which did not close left behind."""
+        path = newest_abandoned()
         if path is None:
             return
-        state, history = self._state(), self._workspace.history
-
-        def done(_: object) -> None:
-            self._files.remember(path)
-            if history is self._workspace.history:
-                self.path, self._saved = path, state
-                self._follow()
-                if not self.modified:
-                    self._forget_recovery()
-            if then:
-                then()
-
-        self._workspace.jobs.submit(
-            f"write {path}",
-            Job(
-                f"Saving {path.name}",
-                self._writer(path),
-                done,
-                self._failed,
-                keeps_partial=True,
-                writes=True,
-            ),
+        self._ask(
+            "gravstudio did not close properly. Open the unsaved work of "
+            f"{time.ctime(path.stat().st_mtime)}?",
+            {
+                _Button.Open: partial(self._read, path, self._show_recovered),
+                _Button.Discard: partial(path.unlink, missing_ok=True),
+            },
         )
+
+    def _show_recovered(self, opened: _Opened, path: Path) -> None:
+        _log.info("Recovered the unsaved work in %s", path)
+        self._show(opened, path=None)
+        # It becomes this window's own recovery file, until it is saved.
+        self._recovery.adopt(path)
+        self._saved = None
+        self._autosaved = self._state()
+        self._follow()
 
     def _autosave(self) -> None:
         self._autosaved = self._state()
         if not self.modified:
-            return self._forget_recovery()
-        with suppress(OSError):
-            self._recovery.parent.mkdir(parents=True, exist_ok=True)
-        if not self._lock.isLocked():
-            self._lock.tryLock(0)
+            self._forget_recovery()
+            return
+        self._recovery.claim()
         start = time.monotonic()
 
         def done(_: object) -> None:
-            self.autosaver.setInterval(max(_AUTOSAVE, round(20_000 * (time.monotonic() - start))))
+            took = _MS_PER_SECOND * (time.monotonic() - start)
+            self.autosaver.setInterval(max(_AUTOSAVE_DELAY, round(_AUTOSAVE_REST * took)))
 
         def failed(error: Exception) -> None:
-            self._autosaved = ()
+            self._autosaved = None
             self._workspace.hovered.emit(f"Autosave stopped. {error}")
 
-        self._workspace.jobs.submit(
-            "autosave", Job("Autosaving", self._writer(self._recovery), done, failed)
-        )
+        job = Job("Autosaving", self._writer(self._recovery.path), done, failed)
+        self._workspace.jobs.submit(_AUTOSAVE_CHANNEL, job)
 
     def _forget_recovery(self) -> None:
         self.autosaver.stop()
-        self._workspace.jobs.drop("autosave")
-        with suppress(OSError):
-            self._recovery.unlink()
+        self._workspace.jobs.drop(_AUTOSAVE_CHANNEL)
+        self._recovery.delete()
 
     def close(self) -> None:
-        """For a window that is closed on purpose, once its jobs have ended."""
+        """Leave nothing to recover: for a window closed on purpose, once its jobs have ended."""
         self._forget_recovery()
-        self._lock.unlock()
+        self._recovery.release()
+
+    # Asking
+
+    def once_safe(self, then: Callable[[], object]) -> None:
+        """Go on once unsaved work has been saved, or given up."""
+        if not self.modified:
+            then()
+        elif self.question is None:
+            self._ask(
+                "Save the changes to this project?",
+                {_Button.Save: partial(self.save, then=then), _Button.Discard: then},
+            )
 
     def _ask(self, text: str, answers: dict[_Button, Callable[[], object]]) -> None:
-        box = self.question = QMessageBox(
-            QMessageBox.Icon.Question, "gravstudio", "", parent=self._window
-        )
+        """Ask a question. The first answer is the default, and Cancel does nothing."""
+        box = QMessageBox(QMessageBox.Icon.Question, "gravstudio", "", parent=self._window)
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setText(text)
         for button in (*answers, _Button.Cancel):
@@ -165,80 +277,10 @@ class Saving(QObject):
         def answered() -> None:
             self.question = None
             box.deleteLater()
-            answers.get(box.standardButton(box.clickedButton()), lambda: None)()
+            pressed = box.standardButton(box.clickedButton())
+            if pressed in answers:
+                answers[pressed]()
 
+        self.question = box
         box.finished.connect(answered)
         box.open()
-
-    def once_safe(self, then: Callable[[], object]) -> None:
-        """Go on once unsaved work has been saved, or given up."""
-        if not self.modified:
-            then()
-        elif self.question is None:
-            self._ask(
-                "Save the changes to this project?",
-                {_Button.Save: lambda: self.save(then=then), _Button.Discard: then},
-            )
-
-    def _show(self, project: Project, results: Results, path: Path | None) -> None:
-        self._workspace.load(project, results)
-        self._forget_recovery()
-        self.path, self._saved = path, self._state()
-        self._show_panel(project.panel)
-        self._follow()
-
-    def new(self) -> None:
-        self.once_safe(lambda: self._show(Project(), Results(), None))
-
-    def open(self, path: Path, recovering: bool = False) -> None:
-        """The open work is given up only after the other project has been read."""
-
-        def work(progress: Progress) -> tuple[Project, Results]:
-            from gravstudio.project.store import load_project
-
-            return load_project(path, progress=progress)
-
-        def show(project: Project, results: Results) -> None:
-            self._show(project, results, None if recovering else path)
-            if recovering:
-                # It becomes this window's own recovery file, until it is saved.
-                self._lock.tryLock(0)
-                with suppress(OSError):
-                    path.replace(self._recovery)
-                self._saved, self._autosaved = (), self._state()
-                self._follow()
-            else:
-                self._files.remember(path)
-
-        self._workspace.jobs.submit(
-            "open project",
-            Job(
-                f"Opening {path.name}",
-                work,
-                lambda read: self.once_safe(lambda: show(*read)),
-                self._failed,
-            ),
-        )
-
-    def offer_recovery(self) -> None:
-        """Offer the newest work that a window which did not close left behind."""
-        for path in sorted(
-            self._recovery.parent.glob(f"[!.]*{SUFFIX}"), key=lambda each: -each.stat().st_mtime
-        ):
-            if (lock := _lock_of(path)).tryLock(0):
-                lock.unlock()
-                text = (
-                    "gravstudio did not close properly. Open the unsaved work of "
-                    f"{time.ctime(path.stat().st_mtime)}?"
-                )
-                answers = {
-                    _Button.Open: lambda path=path: self.open(path, recovering=True),
-                    _Button.Discard: lambda path=path: path.unlink(missing_ok=True),
-                }
-                return self._ask(text, dict(answers))
-
-
-def _lock_of(path: Path) -> QLockFile:
-    lock = QLockFile(str(path.with_suffix(".lock")))
-    lock.setStaleLockTime(0)  # stale only once its process has gone, however old it is
-    return lock

@@ -7,38 +7,51 @@ from gravstudio.gui.widgets.labels import Label
 from gravstudio.gui.workspace import Workspace
 
 _WORTH_SHOWING = 0.2  # seconds; a quicker job would only make the bar flicker
+_POLL_INTERVAL = 100  # ms between looks at a job's progress
+_BAR_SIZE = (140, 12)  # pixels
 
 
 class StatusBar(QStatusBar):
+    """Shows what is under the pointer, and the oldest running job with its progress and Cancel."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(sizeGripEnabled=False)
         self._jobs = workspace.jobs
-        self.read_out, self.job = Label(wrap=False), Label(wrap=False)
-        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+        self.job = Label(wrap=False)
         self.bar = QProgressBar(textVisible=False)
-        self.bar.setFixedSize(140, 12)
+        self.bar.setFixedSize(*_BAR_SIZE)
         self.cancel = QToolButton()
         self.cancel.setToolTip("Stop the work (Esc)")
         self.cancel.setText("Cancel")
         self.cancel.clicked.connect(lambda: self._jobs.cancel())
+        self._job_widgets = (self.job, self.bar, self.cancel)
+
+        # Neither a long read-out nor the button's coming and going may resize the window's parts.
+        self.read_out = Label(wrap=False)
+        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.read_out.setMinimumHeight(self.cancel.sizeHint().height())
-        self.addWidget(self.read_out, 1)
-        for widget in (self.job, self.bar, self.cancel):
+
+        self.addWidget(self.read_out, stretch=1)
+        for widget in self._job_widgets:
             self.addPermanentWidget(widget)
-        self._timer = QTimer(self, interval=100)
+
+        self._timer = QTimer(self, interval=_POLL_INTERVAL)
         self._timer.timeout.connect(self._poll)
         workspace.hovered.connect(self.read_out.setText)
         self._jobs.changed.connect(self._poll)
         self._poll()
 
     def _poll(self) -> None:
+        """Show the oldest running job, and keep looking for as long as there is one."""
         job = min(self._jobs.running.values(), key=lambda each: each.started, default=None)
+        worth_showing = job is not None and job.age > _WORTH_SHOWING
+        for widget in self._job_widgets:
+            widget.setVisible(worth_showing)
         if job is None:
             self._timer.stop()
-        elif not self._timer.isActive():
+            return
+        if not self._timer.isActive():
             self._timer.start()
-        for widget in (self.job, self.bar, self.cancel):
-            widget.setVisible(job is not None and job.age > _WORTH_SHOWING)
-        if job is not None:
-            self.job.setText("Stopping…" if job.cancelled else job.label)
-            self.bar.setValue(round(100 * job.fraction))
+        self.job.setText("Stopping…" if job.cancelled else job.label)
+        self.bar.setValue(round(job.fraction * self.bar.maximum()))

@@ -15,123 +15,177 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
 from gravstudio.figures.pages import pages_of
 from gravstudio.gui import theme
 from gravstudio.gui.jobs import Job
 from gravstudio.gui.panel import Panel
-from gravstudio.gui.widgets.labels import Label, Notice
+from gravstudio.gui.widgets.labels import Label, Notice, menu_text
 from gravstudio.gui.workspace import Workspace
+from gravstudio.project.document import Dataset
 from gravstudio.project.lessons import Lesson, read_lesson
+
+_WIDTH = 34  # digits
+_HEIGHT = 500  # pixels
+_MARGIN = 4  # pixels round the dock's contents
+
+_EQUATION_SCALE = 1.3  # the size of an equation's type over that of the text
+_EQUATION_GAP = 10  # pixels above each equation
+_EQUATION_MARGINS = 14  # pixels of the text's width that an equation leaves free
+_POINTS_PER_INCH = 72  # at this many dots to the inch, a point is a pixel
 
 
 class LessonDock(QDockWidget):
+    """Plays a lesson: each step sets up a dataset and a panel, and has a text to read.
+
+    Attributes
+    ----------
+    lesson
+        The lesson that was started last.
+    index
+        Of the step that is shown, from 0.
+    """
+
     def __init__(self, workspace: Workspace, show_panel: Callable[[str], Panel]) -> None:
-        self.lesson: Lesson | None = None
+        self.lesson: Lesson | None = None  # first, as Qt may call changeEvent at any time
         super().__init__("Lesson")
         self.setObjectName("lesson")
-        self._workspace, self._show_panel = workspace, show_panel
-        self.index, self._dataset = 0, ""
-        self.heading, self.error, self.count = (
-            Label(),
-            Notice(error=True),
-            Label(muted=True, wrap=False),
-        )
+        self._workspace = workspace
+        self._show_panel = show_panel
+        self._dataset_id = ""
+        self.index = 0
+
         bold = QFont()
         bold.setBold(True)
+        self.heading = Label()
         self.heading.setFont(bold)
+        self.error = Notice(error=True)
         self.text = QTextBrowser(openLinks=False)
         self.text.setAccessibleName("The lesson's text")
-        self.back, self.next = QPushButton("Back"), QPushButton("Next")
-        row, body = QHBoxLayout(), QWidget()
-        for button, step, keys in ((self.back, -1, "Alt+Left"), (self.next, 1, "Alt+Right")):
-            button.setShortcut(keys)
-            button.setToolTip(f"The {'next' if step > 0 else 'previous'} step ({keys})")
-            button.clicked.connect(lambda _=False, step=step: self.go(self.index + step))
+        self.back = _button("Back", "The previous step", "Alt+Left")
+        self.back.clicked.connect(lambda: self.go(self.index - 1))
+        self.count = Label(muted=True, wrap=False)
+        self.next = _button("Next", "The next step", "Alt+Right")
+        self.next.clicked.connect(lambda: self.go(self.index + 1))
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        row = QHBoxLayout()
         for widget in (self.back, self.count, self.next):
             row.addWidget(widget, alignment=Qt.AlignmentFlag.AlignCenter)
-        layout = QVBoxLayout(body)
-        layout.setContentsMargins(4, 4, 4, 4)
-        for part in (self.heading, self.error, self.text):
-            layout.addWidget(part)
-        layout.addLayout(row)
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
+        column.addWidget(self.heading)
+        column.addWidget(self.error)
+        column.addWidget(self.text)
+        column.addLayout(row)
         self.setWidget(body)
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("0") * 34, 500)
+        """Ask for room for a narrow column of text."""
+        return QSize(self.fontMetrics().horizontalAdvance("0") * _WIDTH, _HEIGHT)
 
     def start(self, path: Path) -> None:
-        """Raises `GravstudioError` for a lesson with a fault, before anything is changed."""
+        """Show a lesson's first step. A fault raises `GravstudioError`, and changes nothing."""
         lesson = read_lesson(path)
-        for number, step in enumerate(lesson.step, start=1):
-            if step.page and step.page not in pages_of(step.panel):
-                raise GravstudioError(
-                    f"Step {number} asks for the page '{step.page}'. The {step.panel} "
-                    f"panel has: {', '.join(pages_of(step.panel))}."
-                )
-        self.lesson, self._dataset = lesson, ""
-        self.setWindowTitle(lesson.title.replace("&", "&&"))
+        _check_pages(lesson)
+        self.lesson = lesson
+        self._dataset_id = ""
+        self.setWindowTitle(menu_text(lesson.title))
         self.show()
         self.go(0)
 
     def go(self, index: int) -> None:
+        """Set the window up for a step, counted from 0, and show its text."""
         if self.lesson is None:
             return
-        self.index, step, workspace = index, self.lesson.step[index], self._workspace
-        dataset = self.lesson.dataset(index)
-        if earlier := workspace.project.find(self._dataset):
-            project = workspace.project.updated(replace(dataset, id=earlier.id, name=earlier.name))
-            workspace.edit("a lesson's step", replace(project, selected=earlier.id))
-        else:
-            self._dataset = dataset.id
-            workspace.add(dataset)
+        steps = self.lesson.step
+        step = steps[index]
+        self.index = index
+        self._select(self.lesson.dataset(index))
         panel = self._show_panel(step.panel)
         if step.run:
             panel.run()
         self.heading.setText(step.title)
-        self.count.setText(f"{index + 1} of {len(self.lesson.step)}")
+        self.count.setText(f"{index + 1} of {len(steps)}")
         self.back.setEnabled(index > 0)
-        self.next.setEnabled(index + 1 < len(self.lesson.step))
+        self.next.setEnabled(index + 1 < len(steps))
         self._write()
 
+    def _select(self, dataset: Dataset) -> None:
+        """Put a step's dataset in the place of the last step's, or add it if that has gone."""
+        workspace = self._workspace
+        earlier = workspace.project.find(self._dataset_id)
+        if earlier is None:
+            self._dataset_id = dataset.id
+            workspace.add(dataset)
+            return
+        project = workspace.project.updated(replace(dataset, id=earlier.id, name=earlier.name))
+        workspace.edit("a lesson's step", replace(project, selected=earlier.id))
+
     def _write(self) -> None:
+        """Show the step's text now, and its equations once they are typeset."""
         assert self.lesson is not None
-        step, ratio = self.lesson.step[self.index], self.devicePixelRatioF()
+        step = self.lesson.step[self.index]
         features = QTextDocument.MarkdownFeature
         self.text.document().setMarkdown(
             step.text, features.MarkdownDialectGitHub | features.MarkdownNoHTML
         )
         self.error.say("")
-        colour, size = theme.colour("ink").name(), 1.3 * theme.font_size(self)
+
+        colour = theme.colour("ink").name()
+        size = _EQUATION_SCALE * theme.font_size(self)
+        dpi = _POINTS_PER_INCH * self.devicePixelRatioF()
 
         def work(progress: Progress) -> list[bytes]:
             from gravstudio.figures.figure import typeset
 
-            return [typeset(each, colour, size, 72 * ratio) for each in step.equations]
+            return [typeset(equation, colour, size, dpi) for equation in step.equations]
 
-        self._workspace.jobs.submit(
-            "equations",
-            Job("Typesetting", work, self._add_equations, lambda error: self.error.say(str(error))),
-        )
+        def failed(error: Exception) -> None:
+            self.error.say(str(error))
+
+        job = Job("Typesetting", work, self._add_equations, failed)
+        self._workspace.jobs.submit("equations", job)
 
     def _add_equations(self, pictures: list[bytes]) -> None:
-        cursor, centred = QTextCursor(self.text.document()), QTextBlockFormat()
-        cursor.movePosition(QTextCursor.MoveOperation.End)
+        """Put pictures under the text, centred, and shrunk if they are too wide."""
+        centred = QTextBlockFormat()
         centred.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-        centred.setTopMargin(10)
+        centred.setTopMargin(_EQUATION_GAP)
+        cursor = QTextCursor(self.text.document())
+        cursor.movePosition(QTextCursor.MoveOperation.End)
+        ratio = self.devicePixelRatioF()
         for picture in pictures:
-            image, room = (
-                QImage.fromData(picture),
-                round((self.text.viewport().width() - 14) * self.devicePixelRatioF()),
-            )
-            if image.width() > room > 0:
+            image = QImage.fromData(picture)
+            room = round((self.text.viewport().width() - _EQUATION_MARGINS) * ratio)
+            if 0 < room < image.width():
                 image = image.scaledToWidth(room, Qt.TransformationMode.SmoothTransformation)
-            image.setDevicePixelRatio(self.devicePixelRatioF())
+            image.setDevicePixelRatio(ratio)
             cursor.insertBlock(centred)
             cursor.insertImage(image)
 
     def changeEvent(self, event: QEvent) -> None:
+        """Typeset the equations again in a new theme or size of type."""
         super().changeEvent(event)
         if self.lesson and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
             self._write()
+
+
+def _button(label: str, help: str, keys: str) -> QPushButton:
+    button = QPushButton(label)
+    button.setShortcut(keys)
+    button.setToolTip(f"{help} ({keys})")
+    return button
+
+
+def _check_pages(lesson: Lesson) -> None:
+    """Raise if a step asks for a page that its panel lacks."""
+    for number, step in enumerate(lesson.step, start=1):
+        if step.page and step.page not in pages_of(step.panel):
+            raise ReadError(
+                f"Step {number} asks for the page '{step.page}'. The {step.panel} "
+                f"panel has: {', '.join(pages_of(step.panel))}."
+            )

@@ -1,206 +1,182 @@
-"""The main window."""
+"""The main window: it makes its parts, and hands each the others that it needs."""
 
-from importlib import import_module
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent, QFont, QIcon
+from PySide6.QtCore import QMimeData, QSettings, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
-from PySide6.QtWidgets import (
-    QApplication,
-    QDockWidget,
-    QMainWindow,
-    QMenu,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 from gravstudio.core.errors import GravstudioError
-from gravstudio.figures.pages import PANELS
 from gravstudio.gui import crash
+from gravstudio.gui.appearance import Appearance
 from gravstudio.gui.datasets import DatasetList
 from gravstudio.gui.display import why_no_3d
-from gravstudio.gui.exporting import ExportDialog
+from gravstudio.gui.export_dialog import ExportDialog
+from gravstudio.gui.exporting import FigureExporter
 from gravstudio.gui.files import Files
-from gravstudio.gui.menus import add, build_menus
+from gravstudio.gui.menus.edit import EditMenu
+from gravstudio.gui.menus.file import FileMenu
+from gravstudio.gui.menus.help import HelpMenu
+from gravstudio.gui.menus.learning import ExamplesMenu, LessonsMenu
+from gravstudio.gui.menus.panel import ChartMenu, PanelMenu
+from gravstudio.gui.menus.view import ViewMenu
 from gravstudio.gui.panel import Panel
+from gravstudio.gui.preferences import stored_layout
 from gravstudio.gui.saving import Saving
 from gravstudio.gui.status import StatusBar
+from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.teaching import LessonDock
-from gravstudio.gui.theme import apply_theme
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Figure, Part, Project
+from gravstudio.project.document import Project
 from gravstudio.project.shipped import resource
-from gravstudio.project.views import FigureSettings
+
+_FIRST_SIZE = QSize(1440, 860)  # on a screen that has the room
+_LESSON_TO_DATASETS = 8  # how many times taller a lesson's dock is than the list above it
 
 
 class Window(QMainWindow):
-    def __init__(self, project: Project, preferences: QSettings, panel: str = PANELS[0]) -> None:
+    """The application's one window.
+
+    Parameters
+    ----------
+    project
+        What it starts with.
+    preferences
+        Where it remembers its layout, its theme and the recent files.
+    panel
+        The name of the panel in front. None means the first.
+    """
+
+    def __init__(self, project: Project, preferences: QSettings, panel: str | None = None) -> None:
         super().__init__()
         self.preferences = preferences
-        self.theme = str(preferences.value("theme", "system"))
-        apply_theme(self.theme)
+        self._may_lose_changes = False
+        self.appearance = Appearance(preferences, self)
         self.setWindowIcon(QIcon(str(resource("icon.png"))))
         self.setAcceptDrops(True)
-        self.workspace = Workspace(project, self)
-        self.workspace.jobs.crashed.connect(lambda error: crash.report(error, self))
-        self.files = Files(self.workspace, preferences, self)
-        self.workspace.open_wanted.connect(self.files.choose)
         if not why_no_3d():
             # Qt would destroy and recreate the native window on meeting its first OpenGL widget.
             QOpenGLWidget(self).hide()
 
-        self.panels: dict[str, Panel] = {}
-        self._holders: dict[str, QVBoxLayout] = {}
-        self.tabs = QTabWidget(documentMode=True)
-        for name in PANELS:
-            holder = QWidget()
-            self._holders[name] = QVBoxLayout(holder)
-            self._holders[name].setContentsMargins(0, 0, 0, 0)
-            self.tabs.addTab(holder, name.capitalize())
-        self.tabs.setCurrentIndex(PANELS.index(panel))
-        self.tabs.currentChanged.connect(lambda index: self.show_panel(PANELS[index]))
-        self.setCentralWidget(self.tabs)
-
+        self.workspace = Workspace(project, self)
+        self.files = Files(self.workspace, preferences, self)
+        self.tabs = PanelTabs(self.workspace, preferences)
         self.datasets = DatasetList(self.workspace)
         self.dock = QDockWidget("Datasets")
+        self.lessons = LessonDock(self.workspace, self.tabs.show_panel)
+        self.saving = Saving(self.workspace, self.files, self.tabs, self)
+        self.exporter = FigureExporter(self.workspace, self.files, self.tabs, self)
+        self.status = StatusBar(self.workspace)
+
+        self._connect_parts()
+        self._add_menus()
+        self._lay_out()
+        self.show_panel(panel or self.tabs.names[0])
+
+    def _connect_parts(self) -> None:
+        self.workspace.jobs.crashed.connect(lambda error: crash.report(error, self))
+        self.workspace.open_wanted.connect(self.files.choose)
+        self.workspace.chart_menu_wanted.connect(self._show_chart_menu)
+        self.files.project_wanted.connect(self.saving.open)
+        self.appearance.presenting_changed.connect(self._make_room_for_type)
+
+    def _add_menus(self) -> None:
+        bar = self.menuBar()
+        workspace = self.workspace
+        bar.addMenu(FileMenu(bar, workspace, self.files, self.saving, self.exporter, self.tabs))
+        bar.addMenu(EditMenu(bar, workspace, self.datasets.actions()))
+        bar.addMenu(ViewMenu(bar, workspace, self.tabs, self.appearance, self.dock))
+        bar.addMenu(PanelMenu(bar, workspace, self.tabs))
+        bar.addMenu(ExamplesMenu(bar, workspace))
+        bar.addMenu(LessonsMenu(bar, workspace, self.files, self.tabs, self.start_lesson))
+        bar.addMenu(HelpMenu(bar, self.tabs))
+
+    def _lay_out(self) -> None:
+        """Place the parts, as the user last left them where that is known."""
+        self.setCentralWidget(self.tabs)
         self.dock.setObjectName("datasets")
         self.dock.setWidget(self.datasets)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.dock)
-        self.lessons = LessonDock(self.workspace, self.show_panel)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.lessons)
-        self.saving = Saving(
-            self.workspace,
-            self.files,
-            self,
-            lambda: self.panel.NAME,
-            lambda name: self.show_panel(name if name in PANELS else PANELS[0]),
-        )
-        self.files.project_wanted.connect(self.saving.open)
-        self.workspace.chart_menu_wanted.connect(self._chart_menu)
-        self.export: ExportDialog | None = None
-        self.closing = False
-        """Whether the window may close without asking about unsaved work."""
-        self._figure_settings, self._usual_font = FigureSettings(), QApplication.font()
-        self.status = StatusBar(self.workspace)
         self.setStatusBar(self.status)
-        build_menus(self)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))
-        self.restoreGeometry(self._stored("geometry"))
-        self.restoreState(self._stored("docks"))
+        self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+        self.restoreGeometry(stored_layout(self.preferences, "geometry"))
+        self.restoreState(stored_layout(self.preferences, "docks"))
         self.lessons.hide()
-        self.show_panel(panel)
-
-    def _stored(self, key: str) -> QByteArray:
-        value = self.preferences.value(key)
-        return value if isinstance(value, QByteArray) else QByteArray()
 
     @property
     def panel(self) -> Panel:
-        return self.panels[PANELS[self.tabs.currentIndex()]]
+        """The panel in front."""
+        return self.tabs.current
+
+    @property
+    def panels(self) -> dict[str, Panel]:
+        """The panels that have been shown, by name."""
+        return self.tabs.built
 
     def show_panel(self, name: str) -> Panel:
-        """Bring a panel to the front. Each is built when it is first asked for."""
-        if name not in self.panels:
-            kind = getattr(
-                import_module(f"gravstudio.gui.panels.{name}"), f"{name.capitalize()}Panel"
-            )
-            panel = self.panels[name] = kind(self.workspace)
-            panel.splitter.restoreState(self._stored(f"splitter/{name}"))
-            self._holders[name].addWidget(panel)
-            panel.show()
-        self.tabs.setCurrentIndex(PANELS.index(name))
-        return self.panels[name]
+        """Bring a panel to the front, and return it."""
+        return self.tabs.show_panel(name)
 
-    def reset_zoom(self) -> None:
-        for view in self.panel.view.views.values():
-            view.reset_view()
+    @property
+    def export(self) -> ExportDialog | None:
+        """The dialog that exports a figure, while it is open."""
+        return self.exporter.dialog
 
-    def export_figure(self, chart: str = "") -> None:
-        panel, dataset = self.panel, self.workspace.dataset
-        if dataset is None or not panel.view.views:
-            return crash.refuse("There is nothing on this page to export yet.", self)
-        framing = panel.view.framing(panel.NAME, panel.page_title).replace(chart=chart)
-        figure = Figure(
-            f"{dataset.name} {panel.page_title}", (Part(dataset, framing),), self._figure_settings
-        )
-        self._open_export(
-            ExportDialog(self.workspace, self.files, figure, self, charts=tuple(panel.view.views))
-        )
-
-    def open_figure(self, place: int) -> None:
-        self._open_export(
-            ExportDialog(
-                self.workspace, self.files, self.workspace.project.figures[place], self, kept=place
-            )
-        )
-
-    def _open_export(self, dialog: ExportDialog) -> None:
-        def closed() -> None:
-            self.export, self._figure_settings = None, dialog.figure.settings
-
-        self.export = dialog
-        dialog.finished.connect(closed)
-        dialog.open()
-
-    def _chart_menu(self, chart: str) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        add(menu, "Export this chart…", lambda: self.export_figure(chart))
-        add(menu, "Export the page…", self.export_figure)
-        add(menu, "Reset zoom", self.reset_zoom)
-        menu.popup(QCursor.pos())
+    def export_figure(self) -> None:
+        """Open the export dialog on the page in front."""
+        self.exporter.export_page()
 
     def start_lesson(self, path: Path) -> None:
+        """Play the lesson in a file, or say what is wrong with it."""
         try:
             self.lessons.start(path)
         except GravstudioError as error:
-            return crash.refuse(str(error), self)
-        width, height = self.lessons.sizeHint().width(), self.height()
+            crash.refuse(str(error), self)
+            return
+        width = self.lessons.sizeHint().width()
+        heights = [self.height() // _LESSON_TO_DATASETS, self.height()]
         self.resizeDocks([self.lessons], [width], Qt.Orientation.Horizontal)
-        self.resizeDocks([self.dock, self.lessons], [height // 8, height], Qt.Orientation.Vertical)
+        self.resizeDocks([self.dock, self.lessons], heights, Qt.Orientation.Vertical)
 
-    def present(self, large: bool) -> None:
-        """Enlarge the type. Lines and margins are measured in it, so they follow."""
-        font = QFont(self._usual_font)
-        font.setPointSizeF(font.pointSizeF() * (1.4 if large else 1))
-        QApplication.setFont(font)
+    def _show_chart_menu(self, chart: str) -> None:
+        ChartMenu(self, chart, self.exporter, self.tabs).popup(QCursor.pos())
+
+    def _make_room_for_type(self, large: bool) -> None:
         self.dock.setVisible(not large)
-        for panel in self.panels.values():
-            panel.fit_side()
-
-    def set_theme(self, name: str) -> None:
-        self.theme = name
-        self.preferences.setValue("theme", name)
-        apply_theme(name)
+        self.tabs.fit_sides()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        """Welcome a drag that brings files."""
+        if _files_in(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.open(
-            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        )
+        """Open the files that were dropped."""
+        self.files.open(_files_in(event.mimeData()))
 
     def close_now(self) -> None:
-        self.closing = True
+        """Close without asking about unsaved work."""
+        self._may_lose_changes = True
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.saving.modified and not self.closing:
+        """Ask about unsaved work; or else remember the layout, and end all that is running."""
+        if self.saving.modified and not self._may_lose_changes:
             event.ignore()
-            return self.saving.once_safe(self.close_now)
-        if self.export:
-            self.export.reject()
-        QApplication.setFont(self._usual_font)
+            self.saving.once_safe(self.close_now)
+            return
+        self.exporter.close()
+        self.appearance.close()
         self.preferences.setValue("geometry", self.saveGeometry())
         self.preferences.setValue("docks", self.saveState())
         self.files.close()
-        self.hide()
+        self.hide()  # before the wait for jobs, so that the window does not seem to hang
         self.workspace.jobs.close()
         self.saving.close()
-        for name, panel in self.panels.items():
-            self.preferences.setValue(f"splitter/{name}", panel.splitter.saveState())
-            panel.view.release()
+        self.tabs.release()
+
+
+def _files_in(dragged: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in dragged.urls() if url.isLocalFile()]

@@ -1,6 +1,5 @@
 """One editor for each kind of setting. Values go in and come out in SI."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -16,39 +15,58 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gravstudio.core.settings import DATA_UNIT, Parameter
-from gravstudio.core.units import size_of
+from gravstudio.core.settings import DATA_UNIT, About, Parameter
 from gravstudio.gui.widgets.labels import CheckBox, Label, tooltip
+from gravstudio.gui.widgets.numerals import (
+    LONGEST_TEXT,
+    SliderScale,
+    typed,
+    written,
+    written_briefly,
+)
 
-_STEPS = 1000
+__all__ = [
+    "ChoiceEditor",
+    "Editor",
+    "NumberEditor",
+    "SetEditor",
+    "SwitchEditor",
+    "TextEditor",
+    "editor_for",
+    "typed",
+    "written",
+]
 
+_SLIDER_POSITIONS = 1000
+_ARROW_PRESSES = 100  # from one end of a slider to the other
+_PAGE_PRESSES = 10
+_ARROW_STEPS = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}
+_WIDEST_UNIT = "kg/m³"  # every unit gets this much room, so that the boxes of a form line up
 
-def written(value: float, unit: str) -> str:
-    return f"{value / size_of(unit):.9g}"
+# In pixels.
+_COLUMN_GAP = 4
+_ROW_GAP = 2
+_BUTTON_PADDING = 4
+_LIST_PADDING = 30
 
-
-def typed(text: str, unit: str, whole: bool = False) -> float | str:
-    """The SI value of a typed number, or the text itself for the settings record to refuse."""
-    try:
-        value = float(text.replace("−", "-").replace(",", ".").replace(" ", ""))
-    except ValueError:
-        return text
-    return int(value) if whole and value.is_integer() else value * size_of(unit)
+_CONTROL_STRETCH = 2  # a list or a line of text is twice as wide as its label
 
 
 class Editor(QWidget):
     """A row of a form: the label, and the controls that change one setting."""
 
     edited = Signal(object)
+    """The user asks for a value. It is shown only once `show_value` is given it."""
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
-        self.parameter, self.about = parameter, parameter.about
+        self.parameter = parameter
+        self.about = parameter.about
         self.unit = Label(self.about.unit, wrap=False, muted=True, parent=self)
         self.unit.hide()
         self.grid = QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
-        self.grid.setHorizontalSpacing(4)
+        self.grid.setHorizontalSpacing(_COLUMN_GAP)
         self.grid.setVerticalSpacing(0)
         self.grid.setColumnStretch(0, 1)
         self._describe()
@@ -60,30 +78,49 @@ class Editor(QWidget):
             self.unit.setText(unit)
             self._describe()
 
-    def _describe(self) -> None:
-        details = self.about.range_text or (self.about.unit and f"in {self.about.unit}")
-        self.setToolTip(tooltip(f"{self.about.help} ({details})" if details else self.about.help))
-
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
+        """Show the setting as it is now.
+
+        Parameters
+        ----------
+        value
+            In SI; None if it is unset.
+        automatic
+            What the method chooses, or suggests, while it is unset; None if that is not known.
+        slider
+            The ends of a slider that suit the data, in place of the setting's own.
+        """
         raise NotImplementedError
 
-    def _labelled(self, control: QWidget) -> None:
+    def _describe(self) -> None:
+        """Put the setting's help in the tooltip, with its range or else its unit."""
+        text = self.about.help
+        if self.about.range_text:
+            text += f" ({self.about.range_text})"
+        elif self.about.unit:
+            text += f" (in {self.about.unit})"
+        self.setToolTip(tooltip(text))
+
+    def _add_label(self, control: QWidget) -> None:
         label = Label(self.about.label, wrap=False)
         label.setBuddy(control)
         control.setAccessibleName(self.about.label)
         self.grid.addWidget(label, 0, 0)
 
+    def _add_beside_label(self, control: QWidget) -> None:
+        self._add_label(control)
+        self.grid.addWidget(control, 0, 1)
+        self.grid.setColumnStretch(1, _CONTROL_STRETCH)
+
     def _guard_wheel(self, control: QWidget) -> None:
+        """Keep a scroll of the side bar from changing a control that passes under the pointer."""
         control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         control.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        # Scrolling the side bar must not change the settings that pass under the pointer.
-        if (
-            event.type() == QEvent.Type.Wheel
-            and isinstance(watched, QWidget)
-            and not watched.hasFocus()
-        ):
+        """Pass the wheel on to the side bar, unless the control has the focus."""
+        is_wheel = event.type() == QEvent.Type.Wheel
+        if is_wheel and isinstance(watched, QWidget) and not watched.hasFocus():
             event.ignore()
             return True
         return False
@@ -94,129 +131,131 @@ class NumberEditor(Editor):
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
+        self._whole = parameter.kind is int
         self._value: float | None = None
-        self._offer: float | None = None
-        self._range = (0.0, 1.0)
+        self._automatic: float | None = None
+        self._ends = (0.0, 1.0)
+
         self.text = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
         self.text.editingFinished.connect(self._typed)
         self.text.installEventFilter(self)
-        self._labelled(self.text)
-        self._fit_type()
-        self.unit.show()
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName(self.about.label)
         self.slider.valueChanged.connect(self._slid)
         self._guard_wheel(self.slider)
         self.unset = CheckBox(self.about.unset)
         self.unset.setAccessibleName(f"{self.about.label}: {self.about.unset}")
-        self.unset.clicked.connect(self._unset)
+        self.unset.clicked.connect(self._unset_clicked)
+
+        self._add_label(self.text)
         self.grid.addWidget(self.unset, 0, 1)
         self.grid.addWidget(self.text, 0, 2)
         self.grid.addWidget(self.unit, 0, 3)
-        self.grid.addWidget(self.slider, 1, 0, 1, 4)
+        self.grid.addWidget(self.slider, 1, 0, 1, self.grid.columnCount())
+        self.unit.show()
         self.unset.setVisible(parameter.optional)
+        self._fit_type()
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
-        self._value, self._offer = value, automatic
-        is_auto = value is None and self.about.unset == "Auto"
+        """Show the number, or in grey the one that was chosen for it, and move the slider there."""
+        self._value = value
+        self._automatic = automatic
+        # Unless the setting gives None another meaning, such as Off, the method chooses a value.
+        left_to_method = value is None and self.about.unset == About.unset
+        chosen = automatic if left_to_method else None
+
         self.unset.setChecked(value is None)
-        if not (self.text.hasFocus() and self.text.isModified()):
-            self.text.setText("" if value is None else self._short(value))
+        if not _is_being_typed_in(self.text):
+            self.text.setText(self._text_of(value))
             self.text.setCursorPosition(0)
-        self.text.setPlaceholderText(
-            self._short(automatic) if is_auto and automatic is not None else ""
-        )
-        slider = slider or self.about.slider
-        self.slider.setVisible(slider is not None)
-        if slider is None or self.slider.isSliderDown():
-            return
-        self._range = slider
-        with QSignalBlocker(self.slider):
-            stepped = self.parameter.kind is int and not self.about.log
-            self.slider.setRange(0, round(slider[1] - slider[0]) if stepped else _STEPS)
-            self.slider.setSingleStep(1 if stepped else _STEPS // 100)
-            self.slider.setPageStep(max(self.slider.maximum() // 10, 1))
-            shown = automatic if is_auto else value
-            share = 0 if shown is None else self._share(shown)
-            # A rounded value must not pull back the handle that has just been stepped to it.
-            if shown is None or self._at(self.slider.value()) != shown:
-                self.slider.setValue(round(share * self.slider.maximum()))
+        self.text.setPlaceholderText(self._text_of(chosen))
 
-    def _fit_type(self) -> None:
-        self.text.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
-        self.unit.setMinimumWidth(self.fontMetrics().horizontalAdvance("kg/m³"))
+        ends = slider or self.about.slider
+        self.slider.setVisible(ends is not None)
+        if ends is not None and not self.slider.isSliderDown():
+            self._ends = ends
+            with QSignalBlocker(self.slider):
+                self._divide_slider()
+                self._move_handle(chosen if value is None else value)
 
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.FontChange:
-            self._fit_type()
+    def _text_of(self, value: float | None) -> str:
+        return "" if value is None else written_briefly(value, self.about.unit)
 
-    def _short(self, value: float) -> str:
-        text = written(value, self.about.unit)
-        shown = value / size_of(self.about.unit)
-        return (
-            text
-            if len(text) <= 8
-            else f"{shown:.0f}"
-            if 1e4 <= abs(shown) < 1e8
-            else f"{shown:.4g}"
-        )
+    @property
+    def _scale(self) -> SliderScale:
+        low, high = self._ends
+        return SliderScale(low, high, self.about, self._whole)
 
-    def _share(self, value: float) -> float:
-        low, high = self._range
-        if value <= low or high <= low:
-            return 0.0
-        share = (
-            math.log(value / low) / math.log(high / low)
-            if self.about.log
-            else (value - low) / (high - low)
-        )
-        return min(share, 1.0)
+    def _value_at(self, position: int) -> float:
+        return self._scale.value_at(position / max(self.slider.maximum(), 1))
 
-    def _at(self, position: int) -> float:
-        (low, high), share = self._range, position / max(self.slider.maximum(), 1)
-        value = low * (high / low) ** share if self.about.log else low + share * (high - low)
-        if self.parameter.kind is int:
-            return round(value)
-        size = size_of(self.about.unit)
-        step = (value if self.about.log else high - low) / size / 100 or 1
-        value = round(value / size, -math.floor(math.log10(step))) * size
-        least, most = self.about.limits or (value, value)
-        return min(max(value, least), most)
+    def _divide_slider(self) -> None:
+        """Give the slider a position for each whole number, or else very many."""
+        if self._whole and not self.about.log:
+            low, high = self._ends
+            self.slider.setRange(0, round(high - low))
+            self.slider.setSingleStep(1)
+        else:
+            self.slider.setRange(0, _SLIDER_POSITIONS)
+            self.slider.setSingleStep(_SLIDER_POSITIONS // _ARROW_PRESSES)
+        self.slider.setPageStep(max(self.slider.maximum() // _PAGE_PRESSES, 1))
+
+    def _move_handle(self, value: float | None) -> None:
+        if value is None:
+            self.slider.setValue(0)
+        # A rounded value must not pull back the handle that has just been stepped to it.
+        elif self._value_at(self.slider.value()) != value:
+            self.slider.setValue(round(self._scale.share_of(value) * self.slider.maximum()))
 
     def _slid(self, position: int) -> None:
         self.text.setModified(False)
-        self.edited.emit(self._at(position))
+        self.edited.emit(self._value_at(position))
 
     def _typed(self) -> None:
-        if self.text.isModified():
-            self.text.setModified(False)
-            text = self.text.text().strip()
-            empty = not text and self.parameter.optional
-            self.edited.emit(
-                None if empty else typed(text, self.about.unit, self.parameter.kind is int)
-            )
-
-    def _unset(self, checked: bool) -> None:
-        offer = self._offer if self._offer is not None else self._at(self.slider.maximum() // 2)
-        if not checked and self._offer is None and self.slider.isHidden():
-            self.text.setFocus()  # there is no value to suggest, so one must be typed
+        if not self.text.isModified():
+            return
+        self.text.setModified(False)
+        text = self.text.text().strip()
+        if not text and self.parameter.optional:
+            self.edited.emit(None)
         else:
-            self.edited.emit(None if checked else offer)
+            self.edited.emit(typed(text, self.about.unit, self._whole))
+
+    def _unset_clicked(self, checked: bool) -> None:
+        """Unset the value, or start from the best one that there is to suggest."""
+        if checked:
+            self.edited.emit(None)
+        elif self._automatic is not None:
+            self.edited.emit(self._automatic)
+        elif not self.slider.isHidden():
+            self.edited.emit(self._value_at(self.slider.maximum() // 2))
+        else:
+            self.text.setFocus()  # there is no value to suggest, so one must be typed
+
+    def _fit_type(self) -> None:
+        metrics = self.fontMetrics()
+        self.text.setFixedWidth(metrics.horizontalAdvance("0" * (LONGEST_TEXT + 1)))
+        self.unit.setMinimumWidth(metrics.horizontalAdvance(_WIDEST_UNIT))
+
+    def changeEvent(self, event: QEvent) -> None:
+        """Follow the size of the type."""
+        if event.type() == QEvent.Type.FontChange:
+            self._fit_type()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if (
-            watched is self.text
-            and event.type() == QEvent.Type.KeyPress
-            and isinstance(event, QKeyEvent)
-        ):
-            step = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
-            if step and self.parameter.kind is int and self._value is not None:
+        """Let the up and down keys step a count."""
+        is_key_in_box = watched is self.text and event.type() == QEvent.Type.KeyPress
+        if is_key_in_box and isinstance(event, QKeyEvent):
+            step = _ARROW_STEPS.get(Qt.Key(event.key()))
+            if step and self._whole and self._value is not None:
                 self.edited.emit(self._value + step)
                 return True
         return super().eventFilter(watched, event)
 
 
 class SwitchEditor(Editor):
+    """On or off, as a check box."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.box = CheckBox(self.about.label)
@@ -224,10 +263,13 @@ class SwitchEditor(Editor):
         self.grid.addWidget(self.box)
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
+        """Tick the box, or clear it."""
         self.box.setChecked(value)
 
 
 class ChoiceEditor(Editor):
+    """One of the choices, from a list whose first entry is None if the setting may be unset."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.box = QComboBox()
@@ -236,33 +278,43 @@ class ChoiceEditor(Editor):
         )
         self.box.activated.connect(lambda: self.edited.emit(self.box.currentData()))
         self._guard_wheel(self.box)
-        self._labelled(self.box)
-        self.grid.addWidget(self.box, 0, 1)
-        self.grid.setColumnStretch(1, 2)
-        self._choices: tuple[str, ...] | None = None
-        self.offer(parameter.choices)
+        self._add_beside_label(self.box)
+        self._choices = parameter.choices
+        self._fill()
 
     def offer(self, choices: tuple[str, ...]) -> None:
-        if choices == self._choices:
-            return
-        self._choices = choices
+        """List these choices."""
+        if choices != self._choices:
+            self._choices = choices
+            self._fill()
+
+    def _fill(self) -> None:
         self.box.clear()
         if self.parameter.optional:
             self.box.addItem(self.about.unset, None)
-        for choice in choices:
-            self.box.addItem((self.about.names or {}).get(choice, choice), choice)
-        self.box.view().setMinimumWidth(self.box.view().sizeHintForColumn(0) + 30)
+        for choice in self._choices:
+            self.box.addItem(self._name_of(choice), choice)
+        # The box may be narrow, but the list that drops from it shows each entry whole.
+        entries = self.box.view()
+        entries.setMinimumWidth(entries.sizeHintForColumn(0) + _LIST_PADDING)
+
+    def _name_of(self, choice: str) -> str:
+        names = self.about.names or {}
+        return names.get(choice, choice)
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
+        """Select the value, listing it if it is not on offer; if unset, say what was chosen."""
         if self.parameter.optional:
-            name = (self.about.names or {}).get(automatic, automatic)
-            self.box.setItemText(
-                0,
-                f"{self.about.unset}: {name}" if automatic and value is None else self.about.unset,
-            )
-        if value is not None and self.box.findData(value) < 0:
-            self.offer((*(self._choices or ()), value))
-        self.box.setCurrentIndex(0 if value is None else self.box.findData(value))
+            unset = self.about.unset
+            if value is None and automatic:
+                unset += f": {self._name_of(automatic)}"
+            self.box.setItemText(0, unset)
+        if value is None:
+            self.box.setCurrentIndex(0)
+            return
+        if self.box.findData(value) < 0:
+            self.offer((*self._choices, value))
+        self.box.setCurrentIndex(self.box.findData(value))
 
 
 class SetEditor(Editor):
@@ -271,54 +323,71 @@ class SetEditor(Editor):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.offered = parameter.choices
+        self.buttons = {choice: self._button(choice) for choice in parameter.choices}
         row = QHBoxLayout()
         row.setSpacing(0)
-        self.buttons: dict[str, QToolButton] = {}
-        for choice in parameter.choices:
-            button = self.buttons[choice] = QToolButton()
-            button.setCheckable(True)
-            button.setText(choice)
-            button.setMinimumWidth(self.fontMetrics().horizontalAdvance(choice) + 4)
-            button.clicked.connect(self._clicked)
+        for button in self.buttons.values():
             row.addWidget(button)
         self.grid.addWidget(Label(self.about.label), 0, 0)
         self.grid.addLayout(row, 1, 0)
-        self.grid.setVerticalSpacing(2)
+        self.grid.setVerticalSpacing(_ROW_GAP)
+
+    def _button(self, choice: str) -> QToolButton:
+        button = QToolButton()
+        button.setCheckable(True)
+        button.setText(choice)
+        button.setMinimumWidth(self.fontMetrics().horizontalAdvance(choice) + _BUTTON_PADDING)
+        button.clicked.connect(self._clicked)
+        return button
 
     def offer(self, choices: tuple[str, ...]) -> None:
+        """Show only these buttons, from the next `show_value` on."""
         self.offered = choices
 
     def _clicked(self) -> None:
-        self.edited.emit(tuple(name for name, button in self.buttons.items() if button.isChecked()))
+        pressed = [choice for choice, button in self.buttons.items() if button.isChecked()]
+        self.edited.emit(tuple(pressed))
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
-        for name, button in self.buttons.items():
-            button.setVisible(name in self.offered)
-            button.setChecked(name in ((automatic or ()) if value is None else value))
+        """Press the buttons of the choices in use, and set them in bold."""
+        in_use = automatic if value is None else value
+        for choice, button in self.buttons.items():
+            pressed = in_use is not None and choice in in_use
+            button.setVisible(choice in self.offered)
+            button.setChecked(pressed)
             font = button.font()
-            font.setBold(button.isChecked())
+            font.setBold(pressed)
             button.setFont(font)
 
 
 class TextEditor(Editor):
+    """A line of text."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         self.text = QLineEdit()
         self.text.editingFinished.connect(lambda: self.edited.emit(self.text.text()))
-        self._labelled(self.text)
-        self.grid.addWidget(self.text, 0, 1)
-        self.grid.setColumnStretch(1, 2)
+        self._add_beside_label(self.text)
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
-        if not (self.text.hasFocus() and self.text.isModified()):
+        """Show the text, unless the user is typing another."""
+        if not _is_being_typed_in(self.text):
             self.text.setText(value)
 
 
 def editor_for(parameter: Parameter) -> Editor:
-    if parameter.kind is str:
-        return (
-            ChoiceEditor(parameter)
-            if parameter.choices or parameter.optional
-            else TextEditor(parameter)
-        )
-    return {bool: SwitchEditor, tuple: SetEditor}.get(parameter.kind, NumberEditor)(parameter)
+    """Make the editor that suits a setting."""
+    if parameter.kind is bool:
+        return SwitchEditor(parameter)
+    if parameter.kind is tuple:
+        return SetEditor(parameter)
+    if parameter.kind is not str:
+        return NumberEditor(parameter)
+    # Text that may be unset, such as a column's name, is offered its choices later.
+    if parameter.choices or parameter.optional:
+        return ChoiceEditor(parameter)
+    return TextEditor(parameter)
+
+
+def _is_being_typed_in(box: QLineEdit) -> bool:
+    return box.hasFocus() and box.isModified()

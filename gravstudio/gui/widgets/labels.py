@@ -1,24 +1,37 @@
 """Labels whose text is never taken for markup, and that show in both themes."""
 
+import logging
 from html import escape
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMargins, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QCheckBox, QLabel, QStyle, QStyleOptionButton, QWidget
 
 from gravstudio.gui import theme
 
+_log = logging.getLogger(__name__)
+
+# A notice has a stripe of its colour down the left, and a faint ground of the same.
+_ERROR_RED = QColor(220, 60, 50)
+_WARNING_AMBER = QColor(235, 165, 0)
+_STRIPE_WIDTH = 3  # pixels
+_GROUND_OPACITY = 0.15
+_NOTICE_MARGINS = QMargins(9, 5, 6, 5)  # pixels: left, top, right, bottom
+
 
 def tooltip(text: str) -> str:
-    """Tooltips are rich text, which also makes long ones wrap."""
+    """Turn plain text into rich text, in which a long tooltip wraps."""
     return f"<qt>{escape(text)}</qt>"
 
 
 def menu_text(text: str) -> str:
+    """Keep an ampersand from being taken as the mark of a keyboard letter."""
     return text.replace("&", "&&")
 
 
 class Label(QLabel):
+    """Plain text, which wraps unless told not to, and is grey if `muted`."""
+
     def __init__(
         self,
         text: str = "",
@@ -36,16 +49,19 @@ class Label(QLabel):
 
 
 class CheckBox(QCheckBox):
-    """Fusion's outline is a shade of the window, so on a dark one an empty box would vanish."""
+    """A check box that shows in the dark theme too."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Outline the box. Fusion does so in a shade of the window, which vanishes in the dark."""
         super().paintEvent(event)
-        if theme.is_dark():
-            self.initStyleOption(option := QStyleOptionButton())
-            box = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
-            with QPainter(self) as painter:
-                painter.setPen(theme.colour("muted"))
-                painter.drawRect(box.adjusted(0, 0, -1, -1))
+        if not theme.is_dark():
+            return
+        option = QStyleOptionButton()
+        self.initStyleOption(option)
+        box = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
+        with QPainter(self) as painter:
+            painter.setPen(theme.colour("muted"))
+            painter.drawRect(box.adjusted(0, 0, -1, -1))  # Qt draws a pixel past the far edges
 
 
 class Notice(Label):
@@ -53,18 +69,23 @@ class Notice(Label):
 
     def __init__(self, *, error: bool = False) -> None:
         super().__init__()
-        self._tint = QColor(220, 60, 50) if error else QColor(235, 165, 0)
-        self.setContentsMargins(9, 5, 6, 5)
+        self._is_error = error
+        self.setContentsMargins(_NOTICE_MARGINS)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.hide()
 
     def say(self, text: str) -> None:
+        """Show a text, or hide if it is empty. A new error also goes into the log."""
+        if self._is_error and text and text != self.text():
+            _log.warning("Refused. %s", text)
         self.setText(text)
         self.setVisible(bool(text))
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Draw the stripe and the ground, and then the text."""
+        tint = _ERROR_RED if self._is_error else _WARNING_AMBER
         with QPainter(self) as painter:
-            painter.fillRect(0, 0, 3, self.height(), self._tint)
-            painter.setOpacity(0.15)
-            painter.fillRect(self.rect(), self._tint)
+            painter.fillRect(0, 0, _STRIPE_WIDTH, self.height(), tint)
+            painter.setOpacity(_GROUND_OPACITY)
+            painter.fillRect(self.rect(), tint)
         super().paintEvent(event)

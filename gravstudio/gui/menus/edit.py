@@ -1,0 +1,48 @@
+"""The Edit menu."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenuBar
+
+from gravstudio.gui.menus.base import Menu
+from gravstudio.gui.widgets.labels import menu_text
+from gravstudio.gui.workspace import Workspace
+
+
+class EditMenu(Menu):
+    """Undoes and redoes, repeats the dataset list's own actions, and cancels work."""
+
+    def __init__(
+        self, bar: QMenuBar, workspace: Workspace, dataset_actions: Sequence[QAction]
+    ) -> None:
+        super().__init__("&Edit", bar)
+        self._workspace = workspace
+
+        self._undo = self.add("&Undo", workspace.undo, QKeySequence.StandardKey.Undo)
+        self._redo = self.add("&Redo", workspace.redo)
+        self._redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        self.addSeparator()
+        self.addActions(dataset_actions)
+        self.addSeparator()
+        self._cancel = self.add("&Cancel the running work", workspace.jobs.cancel, "Esc")
+
+        # These have shortcuts, so they cannot wait until the menu opens to be enabled.
+        workspace.changed.connect(self._follow_history)
+        workspace.jobs.changed.connect(self._follow_jobs)
+        self._follow_history()
+        self._follow_jobs()
+
+    def _follow_history(self) -> None:
+        history = self._workspace.history
+        _name_step(self._undo, "&Undo", history.undo_label)
+        _name_step(self._redo, "&Redo", history.redo_label)
+
+    def _follow_jobs(self) -> None:
+        self._cancel.setEnabled(self._workspace.jobs.busy)
+
+
+def _name_step(action: QAction, verb: str, step: str | None) -> None:
+    """Say which step an action would undo or redo, and disable it if there is none."""
+    action.setText(f"{verb} {menu_text(step)}" if step else verb)
+    action.setEnabled(step is not None)

@@ -1,0 +1,61 @@
+"""The Export data menu, within the File menu."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QMenu
+
+from gravstudio.core.grid import Grid
+from gravstudio.core.volume import Volume
+from gravstudio.gui.files import Files
+from gravstudio.gui.menus.base import Menu
+from gravstudio.gui.workspace import Workspace
+from gravstudio.io.registry import WRITERS, write
+from gravstudio.project.study import Study
+
+
+class ExportDataMenu(Menu):
+    """Writes the selected dataset, or a result of it, in a format that can hold that.
+
+    What only an export needs is imported when it is asked for, so that the window starts quickly.
+    """
+
+    def __init__(self, parent: QMenu, workspace: Workspace, files: Files) -> None:
+        super().__init__("Export &data", parent)
+        self._workspace = workspace
+        self._files = files
+        self.add("&Survey…", self._export_survey)
+        self.add("&Tensor…", self._export_tensor)
+        self.add("&Density…", self._export_density)
+        self.add("&Void samples…", self._export_void_samples)
+
+    def _export_survey(self) -> None:
+        if dataset := self._workspace.dataset:
+            self._export("survey", dataset.kind, Study.data)
+
+    def _export_tensor(self) -> None:
+        self._export("tensor", Grid, Study.tensor)
+
+    def _export_density(self) -> None:
+        from gravstudio.project.outputs import density_of
+
+        self._export("density", Volume, density_of)
+
+    def _export_void_samples(self) -> None:
+        from gravstudio.io.samples import write_samples
+        from gravstudio.project.outputs import posterior_of
+
+        def save(path: Path, study: Study) -> None:
+            write_samples(path, posterior_of(study))
+
+        self._files.export("void samples", {".nc": "netCDF for ArviZ"}, save)
+
+    def _export(self, what: str, kind: type, data_of: Callable[[Study], Any]) -> None:
+        """Offer the formats that hold a kind of data, and write what `data_of` gives."""
+
+        def save(path: Path, study: Study) -> None:
+            write(path, data_of(study))
+
+        formats = {suffix: name for suffix, (name, _, holds) in WRITERS.items() if kind in holds}
+        self._files.export(what, formats, save)

@@ -1,0 +1,73 @@
+"""The Examples and Lessons menus."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from random import randrange
+
+from PySide6.QtWidgets import QFileDialog, QMenuBar
+
+from gravstudio.gui.files import Files
+from gravstudio.gui.menus.base import Menu
+from gravstudio.gui.tabs import PanelTabs
+from gravstudio.gui.widgets.labels import menu_text, tooltip
+from gravstudio.gui.workspace import Workspace
+from gravstudio.project.document import Dataset
+from gravstudio.project.examples import examples
+from gravstudio.project.lessons import shipped_lessons
+from gravstudio.project.mystery import EMPTY
+from gravstudio.project.views import Mystery
+
+_MYSTERIES = 1000  # a new mystery's seed is below this
+
+
+class ExamplesMenu(Menu):
+    """Adds a simulated survey. The examples of a group share a submenu."""
+
+    def __init__(self, bar: QMenuBar, workspace: Workspace) -> None:
+        super().__init__("E&xamples", bar)
+        groups: dict[str, Menu] = {}
+        for name, example in examples().items():
+            if example.group and example.group not in groups:
+                groups[example.group] = self.add_submenu(example.group)
+            menu = groups[example.group] if example.group else self
+            menu.setToolTipsVisible(True)
+            action = menu.add(example.title, partial(workspace.add_example, name))
+            action.setToolTip(tooltip(example.description))
+
+
+class LessonsMenu(Menu):
+    """Starts a lesson, ours or the user's own, or a mystery to solve."""
+
+    def __init__(
+        self,
+        bar: QMenuBar,
+        workspace: Workspace,
+        files: Files,
+        panels: PanelTabs,
+        start_lesson: Callable[[Path], None],
+    ) -> None:
+        super().__init__("&Lessons", bar)
+        self._bar = bar
+        self._workspace = workspace
+        self._files = files
+        self._panels = panels
+        self._start_lesson = start_lesson
+
+        for number, (title, path) in enumerate(shipped_lessons().items(), start=1):
+            self.add(f"&{number} {menu_text(title)}", partial(start_lesson, path))
+        self.addSeparator()
+        self.add("&Open a lesson…", self._choose_lesson)
+        self.add("New &mystery", self._new_mystery)
+
+    def _choose_lesson(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(
+            self._bar.window(), "Open a lesson", str(self._files.folder), "Lessons (*.toml)"
+        )
+        if name:
+            self._start_lesson(Path(name))
+
+    def _new_mystery(self) -> None:
+        mystery = Mystery(seed=randrange(_MYSTERIES))
+        self._workspace.add(Dataset("Mystery", EMPTY).with_settings(mystery))
+        self._panels.show_panel("survey")
