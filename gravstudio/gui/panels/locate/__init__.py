@@ -6,57 +6,71 @@ from functools import partial
 
 from gravstudio.core.tensor.euler import EulerSettings
 from gravstudio.core.tensor.locate import LocateSettings
+from gravstudio.figures.pages.locate import EULER_PAGE, WEIGH_PAGE
+from gravstudio.figures.pages.locate.weigh import SOURCES_TABLE, source_places
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.project.document import Dataset
 from gravstudio.project.views import LocateView
 
+# A click beyond this many makes the oldest be forgotten.
+_MOST_PICKS = 10
+
 
 class LocatePanel(Panel):
+    """Finds the position, the depth and the mass of compact sources."""
+
     NAME = "locate"
 
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
-        view = [Section("View", LocateView, "outlines")] * bool(dataset.scene)
-        if page == "Euler":
-            return [
-                Section("Euler deconvolution", EulerSettings, "method index window tolerance"),
-                Section("Noise", LocateView, "lift"),
-                *view,
+        """List the controls that a page has."""
+        if page == WEIGH_PAGE:
+            sections = [self._search_section(dataset)]
+        elif page == EULER_PAGE:
+            names = ["method", "index", "window", "tolerance"]
+            sections = [
+                Section("Euler deconvolution", EulerSettings, names),
+                Section("Noise", LocateView, ["lift"]),
             ]
-        if page != "Weigh":
+        else:
             return []
-        forget = partial(self.workspace.change, LocateSettings, "forgetting the clicks", picks=())
-        clear = Command(
-            "Forget the clicks",
-            "Keep only the sources that stand out by themselves.",
-            forget,
-            bool(dataset.get(LocateSettings).picks),
-        )
-        return [Section("Search", LocateSettings, "most background", [clear]), *view]
-
-    def _sources(self) -> Sequence[tuple[float, float, float]]:
-        """Each source's easting and northing, and its distance below the sensors."""
-        return (
-            self.view.page.automatic.get(LocateView, {}).get("sources", ())
-            if self.view.page
-            else ()
-        )
+        if dataset.scene:
+            sections.append(Section("View", LocateView, ["outlines"]))
+        return sections
 
     def clicked(self, plot: str, x: float, y: float) -> None:
+        """Describe the source that was clicked, or weigh the anomaly if it has no source yet."""
         dataset = self.workspace.dataset
-        if dataset is None or self.page_title != "Weigh":
+        if dataset is None or self.page_title != WEIGH_PAGE:
             return
-        if any(
-            math.hypot(x - east, y - north) < distance for east, north, distance in self._sources()
-        ):
+        if self._is_over_a_source(x, y):
             self.workspace.look(LocateView, chosen=(x, y))
-        else:
-            picks = (*dataset.get(LocateSettings).picks[-9:], (x, y))
-            self.workspace.update(
-                "weighing an anomaly",
-                dataset.changed(LocateSettings, picks=picks).changed(LocateView, chosen=(x, y)),
-            )
+            return
+        picks = (*dataset.get(LocateSettings).picks, (x, y))
+        dataset = dataset.changed(LocateSettings, picks=picks[-_MOST_PICKS:])
+        dataset = dataset.changed(LocateView, chosen=(x, y))
+        self.workspace.update("weighing an anomaly", dataset)
 
     def row_chosen(self, table: str, row: int) -> None:
-        if table == "sources" and row < len(self._sources()):
-            self.workspace.look(LocateView, chosen=self._sources()[row][:2])
+        """Describe the source whose row was clicked."""
+        places = source_places(self.view.page)
+        if table == SOURCES_TABLE and row < len(places):
+            place = places[row]
+            self.workspace.look(LocateView, chosen=(place.easting, place.northing))
+
+    def _search_section(self, dataset: Dataset) -> Section:
+        """Offer the settings of the search for sources."""
+        forget = Command(
+            "Forget the clicks",
+            "Keep only the sources that stand out by themselves.",
+            partial(self.workspace.change, LocateSettings, "forgetting the clicks", picks=()),
+            enabled=bool(dataset.get(LocateSettings).picks),
+        )
+        return Section("Search", LocateSettings, ["most", "background"], commands=[forget])
+
+    def _is_over_a_source(self, easting: float, northing: float) -> bool:
+        """Tell whether a point is within an anomaly, which is as wide as its source is far."""
+        return any(
+            math.hypot(easting - place.easting, northing - place.northing) < place.distance
+            for place in source_places(self.view.page)
+        )
