@@ -75,7 +75,7 @@ def _structure_plots(study: Study, distance: float, units: Units) -> dict[str, P
 
 def _correlation_plot(study: Study, distance: float, unit: str) -> Plot:
     """Plot the covariance of two readings against their separation."""
-    longest = _LONGEST_CORRELATION_LAG * 2.0 ** np.round(np.log2(distance))
+    longest = _LONGEST_CORRELATION_LAG * 2.0 ** round(np.log2(distance))
     lags = np.linspace(0, longest, _CORRELATION_LAG_COUNT)
     return _theory_plot(
         theory_of(study, autocorrelation, lags),

@@ -35,8 +35,7 @@ def errors_page(study: Study) -> Page:
             "measured components with no filter applied."
         )
     units = Units.suiting(grid, study.display)
-    unordered = study.remember(misfits_of, derived, truth)
-    misfits = {name: unordered[name] for name in (*TENSOR, *VECTOR) if name in unordered}
+    misfits = _gradients_first(study.remember(misfits_of, derived, truth))
     true_rms = {name: float(np.sqrt(np.nanmean(truth[name] ** 2))) for name in misfits}
     is_measured = not study.dataset.scene
 
@@ -59,6 +58,11 @@ def errors_page(study: Study) -> Page:
             widths=(2, 1),
         )
     return page
+
+
+def _gradients_first(misfits: Mapping[str, Misfit]) -> dict[str, Misfit]:
+    """Put the components in the order of the table's columns."""
+    return {name: misfits[name] for name in (*TENSOR, *VECTOR) if name in misfits}
 
 
 def _error_table(

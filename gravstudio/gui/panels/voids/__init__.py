@@ -6,7 +6,8 @@ from functools import partial
 from gravstudio.core.clutter.model import ClutterModel
 from gravstudio.core.voids.settings import VoidSettings
 from gravstudio.figures.charts import Handle, Shape
-from gravstudio.figures.pages.voids import wanted_soils
+from gravstudio.figures.pages.voids import ISOSURFACES_PAGE
+from gravstudio.figures.pages.voids.posteriors import wanted_soils
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.project.costly import VOIDS
@@ -14,61 +15,90 @@ from gravstudio.project.document import Dataset
 from gravstudio.project.study import Costly
 from gravstudio.project.views import VoidsView
 
-_PRIORS = "distance size elongation contrast noise offset"
+_PRIORS = [
+    "distance",
+    "distance_spread",
+    "size",
+    "size_spread",
+    "elongation",
+    "elongation_spread",
+    "contrast",
+    "contrast_spread",
+    "noise",
+    "noise_spread",
+    "offset",
+    "offset_spread",
+]
 
 
 class VoidsPanel(Panel):
+    """Samples the voids that could explain a survey, and says where to dig."""
+
     NAME = "voids"
 
     def costly(self, dataset: Dataset, page: str) -> Sequence[Costly]:
-        return [
-            VOIDS[soil] for soil in wanted_soils(dataset.get(VoidSettings), dataset.get(VoidsView))
-        ]
+        """List what Run computes, which is the same for every page."""
+        soils = wanted_soils(dataset.get(VoidSettings), dataset.get(VoidsView))
+        return [VOIDS[soil] for soil in soils]
 
     def sections(self, dataset: Dataset, page: str) -> Sequence[Section]:
-        settings, change = dataset.get(VoidSettings), partial(self.workspace.change, VoidSettings)
-        region = Command(
-            "Usual region",
-            "Let the readings be chosen again.",
-            partial(change, "resetting the region", region=None),
-            bool(settings.region),
-        )
-        soil = [
-            Command(
-                "Delta-correlated",
-                "Brown's soil, with no correlation in its density.",
-                partial(change, "change of soil", clutter=None),
-                bool(settings.clutter),
-            ),
-            Command(
-                "Clutter panel's",
-                "The model that is on the Clutter panel's sliders.",
-                partial(change, "change of soil", clutter=dataset.get(ClutterModel)),
-                settings.clutter != dataset.get(ClutterModel),
-            ),
-        ]
+        """List the controls that a page has."""
         return [
-            Section("Model", VoidSettings, "field soil", [self.run_command(), region]),
-            Section(
-                "View",
-                VoidsView,
-                "compare" + " outlines" * bool(dataset.scene) + " level" * (page == "3D"),
-            ),
-            Section("Soil", commands=soil),
-            Section(
-                "Priors",
-                VoidSettings,
-                " ".join(f"{name} {name}_spread" for name in _PRIORS.split()),
-                folded=True,
-            ),
-            Section("Sampler", VoidSettings, "chains draws seed", folded=True),
+            self._model_section(dataset),
+            _view_section(dataset, page),
+            self._soil_section(dataset),
+            Section("Priors", VoidSettings, _PRIORS, folded=True),
+            Section("Sampler", VoidSettings, ["chains", "draws", "seed"], folded=True),
         ]
 
     def moved(self, name: str, handle: Handle) -> None:
-        if isinstance(handle, Shape):
-            (x, y), (width, length) = handle.centre, handle.size
-            self.workspace.change(
-                VoidSettings,
-                "drawing the region",
-                region=(x - width / 2, x + width / 2, y - length / 2, y + length / 2),
-            )
+        """Fit the readings inside the frame that was dragged."""
+        if not isinstance(handle, Shape):
+            return
+        easting, northing = handle.centre
+        width, length = handle.size
+        west = easting - width / 2
+        east = easting + width / 2
+        south = northing - length / 2
+        north = northing + length / 2
+        self.workspace.change(VoidSettings, "drawing the region", region=(west, east, south, north))
+
+    def _model_section(self, dataset: Dataset) -> Section:
+        """Offer the choice of what is fitted, and Run."""
+        reset = Command(
+            "Usual region",
+            "Let the readings be chosen again.",
+            partial(self.workspace.change, VoidSettings, "resetting the region", region=None),
+            enabled=dataset.get(VoidSettings).region is not None,
+        )
+        commands = [self.run_command(), reset]
+        return Section("Model", VoidSettings, ["field", "soil"], commands=commands)
+
+    def _soil_section(self, dataset: Dataset) -> Section:
+        """Offer the two sources of the soil's correlation."""
+        in_use = dataset.get(VoidSettings).clutter
+        on_the_sliders = dataset.get(ClutterModel)
+        change_soil = partial(self.workspace.change, VoidSettings, "change of soil")
+        uncorrelated = Command(
+            "Delta-correlated",
+            "Brown's soil, with no correlation in its density.",
+            partial(change_soil, clutter=None),
+            enabled=in_use is not None,
+        )
+        from_clutter_panel = Command(
+            "Clutter panel's",
+            "The model that is on the Clutter panel's sliders.",
+            partial(change_soil, clutter=on_the_sliders),
+            enabled=in_use != on_the_sliders,
+        )
+        return Section("Soil", commands=[uncorrelated, from_clutter_panel])
+
+
+def _view_section(dataset: Dataset, page: str) -> Section:
+    """Offer those settings of the view that bear on a page."""
+    names = ["compare"]
+    if dataset.scene:
+        names.append("outlines")
+    if page == ISOSURFACES_PAGE:
+        names.append("level")
+    return Section("View", VoidsView, names)

@@ -1,0 +1,196 @@
+"""The Scan page's stack of plots: readings, residual, filter output, and output by depth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gravstudio.core.fields import Array
+from gravstudio.core.tunnel.candidates import Candidate
+from gravstudio.core.tunnel.scan import Scan
+from gravstudio.figures.charts import Axis, Cells, Line, Matrix, Plot, Points, Rule, Series, Slider
+from gravstudio.figures.colours import DIVERGING, Scale
+from gravstudio.figures.pages.pieces import marker
+from gravstudio.figures.pages.tunnel.controls import greatest_depth
+from gravstudio.figures.ticks import chance, quantity
+from gravstudio.project.study import Study
+from gravstudio.project.views import TunnelView
+
+# The points on each curve along the line.
+_CURVE_POINTS = 300
+# A line that is longer than this, in m, is measured in km.
+_LONGEST_IN_METRES = 4000
+# The image of the bank of filters: its columns, and its rows for each kind of filter.
+_BANK_POSITIONS = 160
+_BANK_DEPTHS = {"whitened": 32, "paper": 12}
+# The bank reaches at least this many times the template's depth.
+_BANK_HEADROOM = 1.2
+
+
+class Template(NamedTuple):
+    """Where the tunnel lies whose signal is laid over the readings, in m."""
+
+    position: float
+    depth: float
+
+
+class _Output(NamedTuple):
+    """What the filter for one depth gives along the line."""
+
+    positions: Array
+    squared_radius: Array
+    deviation: Array
+    """Of the squared radius, where there is no tunnel."""
+
+
+def over_threshold(scan: Scan) -> list[Candidate]:
+    """Return the candidates that are less likely to be false alarms than the settings allow."""
+    allowed = scan.line.settings.false_alarms
+    return [candidate for candidate in scan.candidates if candidate.p_false_alarm < allowed]
+
+
+def template_for(scan: Scan, view: TunnelView) -> Template:
+    """Put the template on the chosen candidate, or mid-line, unless it has been dragged."""
+    if scan.candidates:
+        chosen = scan.candidates[min(view.candidate, len(scan.candidates) - 1)]
+        position = round(chosen.position, 2)
+        depth = chosen.depth
+    else:
+        position = _positions(scan, _CURVE_POINTS)[_CURVE_POINTS // 2]
+        depth = float(np.median(scan.line.depths()))
+    if view.template is not None:
+        position = view.template
+    stations = scan.line.stations
+    return Template(float(np.clip(position, stations[0], stations[-1])), depth)
+
+
+def scan_plots(study: Study, scan: Scan, template: Template, unit: str) -> Matrix:
+    """Stack the four plots along the line. `unit` is that of the readings."""
+    along = _distance_axis(scan)
+    positions = _positions(scan, _CURVE_POINTS)
+    squared_radius, deviation = scan.response(template.depth, positions)
+    output = _Output(positions, squared_radius, deviation)
+    plots = [
+        _readings_plot(scan, output, template, along, unit),
+        _residual_plot(scan, along, unit),
+        _output_plot(scan, output, template, along),
+        _bank_plot(study, scan, template, along),
+    ]
+    return Matrix([[plot] for plot in plots], stacked=True, heights=(1.5, 0.6, 1, 1.1))
+
+
+def _positions(scan: Scan, count: int) -> Array:
+    """Spread points evenly from the first station to the last."""
+    return np.linspace(scan.line.stations[0], scan.line.stations[-1], count)
+
+
+def _distance_axis(scan: Scan) -> Axis:
+    """Return the axis that the plots share, with a station's room at each end."""
+    first, last = scan.line.stations[[0, -1]]
+    margin = scan.line.spacing
+    unit = "km" if last - first > _LONGEST_IN_METRES else "m"
+    return Axis("Distance", unit, limits=(first - margin, last + margin))
+
+
+def _readings_plot(scan: Scan, output: _Output, template: Template, along: Axis, unit: str) -> Plot:
+    """Plot the readings, the tunnels that fit them, and the template at the size that it fits."""
+    line = scan.line
+    positions = output.positions
+    tunnels = over_threshold(scan)
+    trend = scan.trend(tunnels, positions)
+    best_fit = trend + scan.field_of(tunnels, positions)
+
+    (unit_signal,) = line.signals(np.array([[template.position, template.depth]]), positions)
+    squared_radius = np.interp(template.position, positions, output.squared_radius)
+    fitted_template = trend + squared_radius * unit_signal
+    return Plot(
+        x=along,
+        y=Axis(line.sensor.field, unit),
+        series=[
+            Points(line.stations, line.values, colour="muted", size=0.8, errors=line.errors),
+            Line(positions, best_fit, label="best fit", colour=0, width=1.3),
+            Line(positions, fitted_template, label="template", colour="accent", dashed=True),
+        ],
+        handles={"template": Slider("x", template.position)},
+    )
+
+
+def _residual_plot(scan: Scan, along: Axis, unit: str) -> Plot:
+    """Plot what the trend and the tunnels leave of the readings."""
+    stations = scan.line.stations
+    tunnels = over_threshold(scan)
+    residual = scan.line.values - scan.trend(tunnels, stations) - scan.field_of(tunnels, stations)
+    return Plot(
+        x=along,
+        y=Axis("Residual", unit),
+        series=[Rule("y", 0), Points(stations, residual, colour="muted", size=0.7)],
+    )
+
+
+def _output_plot(scan: Scan, output: _Output, template: Template, along: Axis) -> Plot:
+    """Plot the radius that the filter reports, against the one that passes the threshold."""
+    settings = scan.line.settings
+    threshold = _signed_root(scan.threshold * output.deviation)
+    label = f"{chance(settings.false_alarms)} false alarms"
+    series = [
+        Line(output.positions, _signed_root(output.squared_radius), colour=0, width=1.3),
+        Line(output.positions, threshold, label=label, colour=1, dashed=True),
+    ]
+    if settings.peak == "absolute":
+        series.append(Line(output.positions, -threshold, colour=1, dashed=True))
+    return Plot(
+        x=along,
+        y=Axis("Radius", "m"),
+        title=f"The filter's output for a depth of {quantity(template.depth, 'm')}",
+        series=series,
+        handles={"template": Slider("x", template.position)},
+    )
+
+
+def _signed_root(squares: Array) -> Array:
+    """Turn squared radii into radii, which are negative for the opposite contrast."""
+    return np.sign(squares) * np.sqrt(np.abs(squares))
+
+
+def _bank_plot(study: Study, scan: Scan, template: Template, along: Axis) -> Plot:
+    """Draw the filter's strength by position and depth, with a cross at each candidate."""
+    depths = _bank_depths(scan, template)
+    positions = _positions(scan, _BANK_POSITIONS)
+    strength = study.remember(_bank_strength, scan, tuple(depths), tuple(positions))
+    reach = max(np.abs(strength).max(), scan.threshold)
+    half_row = (depths[1] - depths[0]) / 2
+    bounds = (positions[0], positions[-1], depths[0] - half_row, depths[-1] + half_row)
+
+    series: list[Series] = [
+        marker(candidate.position, candidate.depth, colour="outline", symbol="+", size=1.6)
+        for candidate in scan.candidates
+    ]
+    known_depth = scan.line.settings.depth
+    if known_depth:
+        series.append(Rule("y", known_depth))
+    return Plot(
+        x=along,
+        y=Axis("Depth", along.unit, downward=True),
+        title="A bank of filters over depth",
+        cells=Cells(strength, bounds),
+        scale=Scale(DIVERGING, -reach, reach, "σ"),
+        series=series,
+        name="strength",
+    )
+
+
+def _bank_depths(scan: Scan, template: Template) -> Array:
+    """Spread depths over all that the line can show, and over the template's."""
+    line = scan.line
+    shallowest = min(line.shallowest, template.depth)
+    deepest = max(greatest_depth(line.length, line.sensor.height), _BANK_HEADROOM * template.depth)
+    return np.linspace(shallowest, deepest, _BANK_DEPTHS[line.settings.filter])
+
+
+def _bank_strength(scan: Scan, depths: tuple[float, ...], positions: tuple[float, ...]) -> Array:
+    """Return the filter's output in standard deviations, indexed [depth, position]."""
+    at = np.array(positions)
+    rows = []
+    for depth in depths:
+        squared_radius, deviation = scan.response(depth, at)
+        rows.append(squared_radius / deviation)
+    return np.array(rows)
