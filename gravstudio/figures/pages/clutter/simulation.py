@@ -38,7 +38,7 @@ def simulation_page(study: Study) -> Page:
     unit = units.of(field)
     endless_ground = model.replace(outer_scale=None, thickness=None)
     slope = long_wave_power(endless_ground, field)
-    # A field without a finite variance need not lie about zero, so its values choose the scale.
+    # Without a finite variance a field need not centre on zero, so its values choose the scale.
     signed = None if slope <= _DIVERGENT_SLOPE else True
     scale = Scale.fitted(grid[field], unit, signed=signed)
     return Page(

@@ -8,8 +8,7 @@ from gravstudio.core.units import TENSOR, VECTOR
 from gravstudio.figures.charts import Axis, Line, Plot, Segment
 from gravstudio.figures.maps import Units
 
-# The line starts this many times nearer to the border than the grid is wide, so that its ends can
-# be taken hold of.
+# The line's ends lie inside the border by the grid's width over this, so that they can be grabbed.
 _INSETS_IN_A_WIDTH = 10
 # Gradients and gravity differ in unit, so each has a plot of its own.
 _FIELDS_BY_PLOT = {"Gradient": TENSOR, "Gravity": VECTOR}

@@ -103,8 +103,8 @@ def _chosen_readings(study: Study, data: Survey) -> _Readings:
     """Choose the readings as Run would. A region that the user drew badly is only warned of."""
     settings = study.get(VoidSettings)
     try:
-        stations, _, in_region = study.remember(chosen_stations, data, settings)
-        priors = with_priors(stations, settings)
+        chosen = study.remember(chosen_stations, data, settings)
+        priors = with_priors(chosen.stations, settings)
     except GravstudioError as error:
         if isinstance(data, Profile) or not settings.region:
             raise
@@ -113,14 +113,14 @@ def _chosen_readings(study: Study, data: Survey) -> _Readings:
         return _Readings(data.main_field, automatic={}, warnings=[note])
 
     warnings = []
-    used = len(stations.easting)
-    if used < in_region:
+    used = len(chosen.stations.easting)
+    if used < chosen.held:
         text = (
-            f"{used} of the region's {in_region:,} readings are used; "
+            f"{used} of the region's {chosen.held:,} readings are used; "
             "draw a smaller region to use them all."
         )
         warnings.append(warning(PageNote.READINGS_THINNED, text, settings=["region"]))
-    field = stations.main_field
+    field = chosen.stations.main_field
     return _Readings(field, automatic={**dict(priors), "field": field}, warnings=warnings)
 
 

@@ -14,7 +14,8 @@ from gravstudio.gui.panels.clutter.presets import PRESETS, with_preset
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.project.costly import CLUTTER_FIT
 from gravstudio.project.document import Dataset
-from gravstudio.project.study import Costly, Study
+from gravstudio.project.method import Method
+from gravstudio.project.study import Study
 from gravstudio.project.views import ClutterView, Curve
 
 # How many curves can be kept on the plots.
@@ -26,7 +27,7 @@ class ClutterPanel(Panel):
 
     NAME = "clutter"
 
-    def costly(self, dataset: Dataset, page: str) -> Sequence[Costly]:
+    def costly(self, dataset: Dataset, page: str) -> Sequence[Method]:
         """List what Run computes for a page."""
         return [CLUTTER_FIT] if page == FIT_PAGE else []
 

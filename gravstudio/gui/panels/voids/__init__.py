@@ -12,7 +12,7 @@ from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.project.costly import VOIDS
 from gravstudio.project.document import Dataset
-from gravstudio.project.study import Costly
+from gravstudio.project.method import Method
 from gravstudio.project.views import VoidsView
 
 _PRIORS = [
@@ -36,7 +36,7 @@ class VoidsPanel(Panel):
 
     NAME = "voids"
 
-    def costly(self, dataset: Dataset, page: str) -> Sequence[Costly]:
+    def costly(self, dataset: Dataset, page: str) -> Sequence[Method]:
         """List what Run computes, which is the same for every page."""
         soils = wanted_soils(dataset.get(VoidSettings), dataset.get(VoidsView))
         return [VOIDS[soil] for soil in soils]
