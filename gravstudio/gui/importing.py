@@ -47,6 +47,8 @@ _SIDE_WIDTH = 44  # in digits
 _PARSING_OPTIONS = ("decimal", "companion", "layout", "cell", "first_row")
 # What few files need is offered only once it is set, or a note or an error asks for it.
 _RARE_OPTIONS = ("decimal", "companion", "suffix")
+# What means nothing for a terrain model.
+_GRAVITY_OPTIONS = ("height", "elevation", "axes")
 # The extensions of formats that can say which component they hold only in the file's name.
 _NAMELESS_FORMATS = (".ers", ".grd", ".asc", ".gxf", "")
 
@@ -214,13 +216,18 @@ class ImportDialog(QDialog):
         names = self._rare_options()
         if self._contents:
             names += _options_for(self._contents, self.imported)
+        field = self.options.field
+        if field is None and self._contents and self._contents.is_terrain:
+            field = "elevation"
+        if field == "elevation":
+            names = [name for name in names if name not in _GRAVITY_OPTIONS]
         self.browse.setVisible("companion" in names)
         self.reduce.setVisible(self._is_absolute_gravity)
         self.form.show_settings(
             self.options,
             names,
             automatic=dict(self.imported.options) if self.imported else {},
-            choices=_choices(self._contents, self.options.field),
+            choices=_choices(self._contents, field),
         )
 
     def _rare_options(self) -> list[str]:

@@ -76,6 +76,9 @@ def choose_values(
         If no guess is safe.
     """
     free = [name for name in variables if name not in taken]
+    if options.wants_terrain:
+        name = _terrain_by_name(variables, options) or _likeliest_terrain(variables, free)
+        return {"elevation": name}
     named = _first_of_each_field(free)
     if options.value is not None:
         name = _find(variables, options.value, "value")
@@ -128,6 +131,30 @@ def _likeliest_values(variables: Variables, free: list[str]) -> str:
     return _first_alone(free, [anomalies, gravities, in_gravity_units, unclear, unclear_but_z])
 
 
+def _terrain_by_name(variables: Variables, options: ReadOptions) -> str | None:
+    """Return the variable of a terrain model: as asked, or named as elevations or as a vertical."""
+    if options.value is not None:
+        return _find(variables, options.value, "value")
+    if options.elevation and (asked := _asked_for(variables, options, "elevation")):
+        return asked
+    elevations = [name for name in variables if role_of(name) is Role.ELEVATION]
+    verticals = [name for name in variables if is_vertical(name)]
+    candidates = elevations or verticals
+    return _first_alone(candidates, shortlists=[]) if candidates else None
+
+
+def _likeliest_terrain(variables: Variables, free: list[str]) -> str:
+    """Guess which variable holds a terrain model, where no name tells."""
+    unclear = [name for name in free if role_of(name) is None]
+    lengths = [name for name in unclear if _is_length(variables[name])]
+    return _first_alone(free, [lengths, unclear])
+
+
+def _is_length(variable: Variable) -> bool:
+    """Tell whether a variable states a unit of length."""
+    return units.find_unit(variable.unit) in units.UNITS["length"]
+
+
 def _first_alone(free: list[str], shortlists: list[list[str]]) -> str:
     """Return the only free name, or else the first that is alone on a shortlist."""
     if not free:
@@ -159,28 +186,16 @@ def choose_columns(variables: Variables, options: ReadOptions) -> Columns:
     """
     x = _asked_for(variables, options, "x")
     y = _asked_for(variables, options, "y")
-    value = _asked_for(variables, options, "value")
+    if options.wants_terrain:
+        value = _terrain_by_name(variables, options)
+    else:
+        value = _asked_for(variables, options, "value")
     error = _error_column(variables, options)
     if error == value:
         error = None
-
-    if x is None:
-        x = _x_by_name(variables)
-    if x is not None and options.y is None:
-        y = _having(variables, _PARTNERS.get(role_of(x)))
-    if _order_decides(x, value, options):
-        spare = _possible_positions(variables, taken=(x, y, value, error))
-        if x is None and spare:
-            x = spare.pop(0)
-        if options.y is None and _starts_with_y(spare, value):
-            y = spare[0]
-    if x is None:
-        raise ReadError(
-            f"Say which column holds the positions (--x): {', '.join(variables)}.", settings=["x"]
-        )
-
+    x, y = _positions(variables, options, x, y, value=value, error=error)
     values = choose_values(variables, options, taken=(x, y, error))
-    if value is None:
+    if value is None and not options.wants_terrain:
         _refuse_elevations_as_gravity(values)
     used = [name for name in (x, y, error, *values.values()) if name]
     _check_usable(variables, used)
@@ -232,15 +247,47 @@ def _error_column(variables: Variables, options: ReadOptions) -> str | None:
     """Return the column of errors that was asked for, or else the first named as one."""
     if options.error:
         return _asked_for(variables, options, "error")
-    return _having(variables, Role.ERROR)
+    name = _having(variables, Role.ERROR)
+    if name and options.wants_terrain and not _is_length(variables[name]):
+        return None  # they are the errors of gravity beside the elevations
+    return name
 
 
 def _elevation_column(variables: Variables, options: ReadOptions, used: list[str]) -> str | None:
     """Return the column of elevations: as asked, or named as such, or any spare vertical."""
+    if options.wants_terrain:
+        return None  # they are its field
     if options.elevation:
         return _asked_for(variables, options, "elevation")
     verticals = (name for name in variables if name not in used and is_vertical(name))
     return _having(variables, Role.ELEVATION) or next(verticals, None)
+
+
+def _positions(
+    variables: Variables,
+    options: ReadOptions,
+    x: str | None,
+    y: str | None,
+    *,
+    value: str | None,
+    error: str | None,
+) -> tuple[str, str | None]:
+    """Complete the x and y that were asked for: by the columns' names, or else by their order."""
+    if x is None:
+        x = _x_by_name(variables)
+    if x is not None and options.y is None:
+        y = _having(variables, _PARTNERS.get(role_of(x)))
+    if _order_decides(x, value, options):
+        spare = _possible_positions(variables, taken=(x, y, value, error))
+        if x is None and spare:
+            x = spare.pop(0)
+        if options.y is None and _starts_with_y(spare, value):
+            y = spare[0]
+    if x is None:
+        raise ReadError(
+            f"Say which column holds the positions (--x): {', '.join(variables)}.", settings=["x"]
+        )
+    return x, y
 
 
 def _x_by_name(variables: Variables) -> str | None:

@@ -128,22 +128,16 @@ def field_of(name: str) -> str | None:
         Our name for the field. It is never "elevation", since a column of that name usually gives
         the ground beneath readings of gravity.
     """
-    if field := _field_called(without_unit(name)):
+    if field := units.find_field(without_unit(name)):
         return field
     words = re.findall(r"[^\W_]+", name)
     if any(word.lower() in _WORDS[Role.ERROR] for word in words):
         return None
     for word in words:
-        field = _field_called(word)
+        field = units.find_field(word)
         if field and word.lower() not in _ORDINARY_WORDS:
             return field
     return None
-
-
-def _field_called(text: str) -> str | None:
-    """Look up a field of gravity or density by any of its spellings."""
-    field = units.find_field(text)
-    return None if field == "elevation" else field
 
 
 def role_of(name: str) -> Role | None:

@@ -22,9 +22,27 @@ DEGREES = "degrees"
 
 HEIGHT_TAG = "sensor_height"
 """The key under which a grid's metadata keep the sensor's height above the ground, in metres."""
+TERRAIN_TAG = "gravstudio_terrain"
+"""The key that marks a terrain model which we wrote. A variable's name is not enough to tell."""
 
 # An origin or a spacing beyond this is no place on Earth in any unit, so its bytes are damaged.
 _LARGEST_COORDINATE = 1e12
+
+
+def terrain_tags(field: str) -> dict[str, str]:
+    """Return the metadata by which a file of elevations is known when it is read back.
+
+    Parameters
+    ----------
+    field
+        The main field of what is being written.
+
+    Returns
+    -------
+    dict
+        Empty for any field but elevation.
+    """
+    return {TERRAIN_TAG: "yes"} if field == "elevation" else {}
 
 
 @dataclass(frozen=True)
@@ -61,6 +79,8 @@ class Contents:
         "EPSG:n" or WKT, if the file says.
     height
         Of the sensor above the ground, in metres, if the file gives one for all its values.
+    is_terrain
+        Whether the file has our `TERRAIN_TAG`.
     notes
         What the reader assumed or noticed.
     """
@@ -68,6 +88,7 @@ class Contents:
     variables: Mapping[str, Variable]
     crs: str | None = None
     height: float | None = None
+    is_terrain: bool = False
     notes: tuple[Note, ...] = ()
 
 

@@ -75,7 +75,8 @@ def read(
         Is told the fraction done, and may cancel.
     **overrides
         Settings of `ReadOptions`, which overrule `options`, as in
-        ``read("gd.ers", unit="um/s2", height=80)``.
+        ``read("gd.ers", unit="um/s2", height=80)``. With ``field="elevation"``, any grid or table
+        is read as a terrain model, in metres.
 
     Returns
     -------
@@ -152,6 +153,8 @@ def interpret(contents: Contents, options: ReadOptions) -> Imported:
         contents = replace(contents, crs=_known_crs(options.crs))
     if options.height is None:
         options = options.replace(height=contents.height)
+    if options.field is None and contents.is_terrain:
+        options = options.replace(field="elevation")
     notes = list(contents.notes)
     if isinstance(contents, Raster):
         found = _from_raster(contents, options, notes)
@@ -221,6 +224,8 @@ def _from_raster(raster: Raster, options: ReadOptions, notes: list[Note]) -> Imp
 
 def _from_table(table: Table, options: ReadOptions, notes: list[Note]) -> Imported:
     """Make a grid if the rows fill a lattice, and otherwise stations or a profile."""
+    if options.wants_terrain:
+        table = replace(table, time=None, station=None)  # the ground has no drift to remove
     columns = choose_columns(table.variables, options)
     fields, applied = in_si(table.variables, columns.values, options, notes)
     fields = on_our_axes(fields, columns.values, options.axes)

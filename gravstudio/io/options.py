@@ -20,8 +20,11 @@ class ReadOptions(Settings):
     """How to take a file. What is left as None comes from the file, or is assumed and said."""
 
     field: Annotated[
-        Measured | None,
-        About("Field", "Which field the values are; gz unless the file says."),
+        Literal[Measured, "elevation"] | None,
+        About(
+            "Field",
+            "Which field the values are; gz unless the file says. A terrain model's is elevation.",
+        ),
     ] = None
     unit: Annotated[
         str | None,
@@ -95,3 +98,8 @@ class ReadOptions(Settings):
         Literal["point", "comma"] | None,
         About("Decimal mark", "Needed only for a table in which 1,234 could be either."),
     ] = None
+
+    @property
+    def wants_terrain(self) -> bool:
+        """Whether the values are to be read as a terrain model, and not as gravity."""
+        return self.field == "elevation"

@@ -68,9 +68,9 @@ def doubts(data: Data) -> list[Note]:
     Returns
     -------
     list of Note
-        At most one for each field.
+        At most one for each field. Densities and elevations are never doubted.
     """
-    if isinstance(data, Volume):
+    if isinstance(data, Volume) or data.main_field == "elevation":
         return []
     width = _width_of(data)
     found = []

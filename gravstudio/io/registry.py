@@ -243,7 +243,8 @@ def write(path: str | PathLike[str], data: Data) -> None:
         field. Volumes go to ``.vti`` and ``.vtk``, and to a UBC pair in g/cm³ (``.msh``, ``.den``
         or ``.mod``). What a format cannot hold, such as the CRS, goes in small files beside it.
     data
-        A grid, stations, a profile or a volume, in SI.
+        A grid, stations, a profile or a volume, in SI. A terrain model is known as one when it is
+        read back, except from ``.csv``, which needs ``field="elevation"``.
 
     Raises
     ------

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 from gravstudio.core.grid import Grid
 from gravstudio.core.units import file_unit
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import HEIGHT_TAG, Contents, Variable
+from gravstudio.io.contents import HEIGHT_TAG, TERRAIN_TAG, Contents, Variable, terrain_tags
 from gravstudio.io.crs import canonical
 from gravstudio.io.text import HEAD_BYTES, open_text
 
@@ -27,7 +27,7 @@ def completed(contents: Contents, path: Path) -> Contents:
     Returns
     -------
     Contents
-        With any CRS and sensor height, and the name and unit of a lone variable.
+        With any CRS, sensor height and terrain tag, and the name and unit of a lone variable.
     """
     crs = contents.crs or _crs_beside(path)
     try:
@@ -40,6 +40,7 @@ def completed(contents: Contents, path: Path) -> Contents:
         crs=crs or canonical(auxiliary.findtext("SRS")),
         variables=_described(contents.variables, auxiliary),
         height=contents.height or height or None,
+        is_terrain=contents.is_terrain or _tag(auxiliary, TERRAIN_TAG) is not None,
     )
 
 
@@ -115,7 +116,9 @@ def write_sidecars(path: Path, grid: Grid, field: str) -> None:
     if grid.crs:
         SubElement(auxiliary, "SRS").text = _well_known_text(grid.crs)
     metadata = SubElement(auxiliary, "Metadata")
-    SubElement(metadata, "MDI", key=HEIGHT_TAG).text = repr(grid.height)
+    tags = {HEIGHT_TAG: repr(grid.height), **terrain_tags(field)}
+    for key, text in tags.items():
+        SubElement(metadata, "MDI", key=key).text = text
     band = SubElement(auxiliary, "PAMRasterBand", band="1")
     SubElement(band, "Description").text = field
     SubElement(band, "UnitType").text = file_unit(field)

@@ -8,27 +8,14 @@ from pathlib import Path
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Table,
-    Variable,
-)
+from gravstudio.io.contents import Table, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader
-from gravstudio.io.layout import (
-    FEWEST_COLUMNS,
-    Layout,
-    Row,
-)
+from gravstudio.io.layout import FEWEST_COLUMNS, Layout, Row
 from gravstudio.io.nulls import blanked
-from gravstudio.io.numerals import (
-    to_numbers,
-)
+from gravstudio.io.numerals import to_numbers
 from gravstudio.io.options import ReadOptions
 from gravstudio.io.rows import collect
-from gravstudio.io.text import (
-    END_OF_FILE,
-    HEAD_BYTES,
-    open_text,
-)
+from gravstudio.io.text import END_OF_FILE, HEAD_BYTES, open_text
 
 _FIRST_DEFINITION = re.compile(r"\s*DEFN\b.*ST\s*=\s*RECO?R?D", re.IGNORECASE)
 # Such as "DEFN 3 ST=RECD,RT=DATA;GZ:F10.2:UNITS=mGal".

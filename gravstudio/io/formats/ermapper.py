@@ -8,19 +8,12 @@ import numpy as np
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Raster,
-)
+from gravstudio.io.contents import Raster
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.formats.gdal import read_raster
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    cut_short,
-)
-from gravstudio.io.text import (
-    HEAD_BYTES,
-    open_text,
-)
+from gravstudio.io.refusals import cut_short
+from gravstudio.io.text import HEAD_BYTES, open_text
 
 _HEADER_START = re.compile(r"\s*(#.*\s+)*DatasetHeader\s+Begin", re.IGNORECASE)
 _HEADER_END = re.compile(r"DatasetHeader\s+End", re.IGNORECASE)

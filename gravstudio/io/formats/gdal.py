@@ -9,18 +9,10 @@ import numpy as np
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    HEIGHT_TAG,
-    Raster,
-    Transform,
-    Variable,
-)
+from gravstudio.io.contents import HEIGHT_TAG, TERRAIN_TAG, Raster, Transform, Variable
 from gravstudio.io.crs import canonical
 from gravstudio.io.nulls import blanked
-from gravstudio.io.refusals import (
-    check_size,
-    undecodable,
-)
+from gravstudio.io.refusals import check_size, undecodable
 
 
 def read_raster(
@@ -78,6 +70,7 @@ def _raster(source: Any, progress: Progress) -> Raster:
         variables=variables,
         crs=canonical(source.crs.to_wkt()) if source.crs else None,
         height=float(tags[HEIGHT_TAG]) if tags.get(HEIGHT_TAG) else None,
+        is_terrain=TERRAIN_TAG in tags,
     )
 
 

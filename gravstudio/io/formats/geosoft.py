@@ -11,24 +11,13 @@ import numpy as np
 from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Raster,
-    Variable,
-)
+from gravstudio.io.contents import Raster, Variable
 from gravstudio.io.crs import canonical
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.nulls import blanked
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    HEADER_CUT_SHORT,
-    PICTURE,
-    check_size,
-    cut_short,
-    undecodable,
-)
-from gravstudio.io.text import (
-    first_bytes,
-)
+from gravstudio.io.refusals import HEADER_CUT_SHORT, PICTURE, check_size, cut_short, undecodable
+from gravstudio.io.text import first_bytes
 
 _HEADER_BYTES = 512
 # The header starts with a `_Storage` and a `_Geometry`.

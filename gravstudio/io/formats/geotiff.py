@@ -8,16 +8,11 @@ from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
 from gravstudio.core.units import file_unit
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import (
-    HEIGHT_TAG,
-    Raster,
-)
+from gravstudio.io.contents import HEIGHT_TAG, Raster, terrain_tags
 from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
 from gravstudio.io.formats.gdal import read_raster
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    PICTURE,
-)
+from gravstudio.io.refusals import PICTURE
 from gravstudio.io.values import in_file_unit
 
 # TIFF and BigTIFF, each in both orders of bytes.
@@ -84,7 +79,7 @@ def _write(path: Path, grid: Grid) -> None:
             file.write(in_file_unit(field, values[::-1]), band)
             file.set_band_description(band, field)
             file.set_band_unit(band, file_unit(field))
-        file.update_tags(**{HEIGHT_TAG: grid.height})
+        file.update_tags(**{HEIGHT_TAG: grid.height}, **terrain_tags(grid.main_field))
 
 
 _WRITER = Writer("GeoTIFF", _write, kinds=(Grid,))

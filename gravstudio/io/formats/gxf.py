@@ -11,26 +11,13 @@ from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress
 from gravstudio.core.units import UNITS
-from gravstudio.io.contents import (
-    DEGREES,
-    Raster,
-    Variable,
-)
+from gravstudio.io.contents import DEGREES, Raster, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.nulls import blanked
-from gravstudio.io.numerals import (
-    header_number,
-    header_numbers,
-    read_values,
-)
+from gravstudio.io.numerals import header_number, header_numbers, read_values
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    check_size,
-    cut_short,
-)
-from gravstudio.io.text import (
-    open_text,
-)
+from gravstudio.io.refusals import check_size, cut_short
+from gravstudio.io.text import open_text
 
 
 class _Sense(NamedTuple):

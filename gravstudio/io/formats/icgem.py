@@ -6,27 +6,15 @@ from pathlib import Path
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Table,
-)
+from gravstudio.io.contents import Table
 from gravstudio.io.formats.declaration import Format, Head, Reader
-from gravstudio.io.layout import (
-    Layout,
-    Row,
-)
+from gravstudio.io.layout import Layout, Row
 from gravstudio.io.nulls import blanked
-from gravstudio.io.numerals import (
-    header_number,
-)
+from gravstudio.io.numerals import header_number
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    check_size,
-    cut_short,
-)
+from gravstudio.io.refusals import check_size, cut_short
 from gravstudio.io.rows import collect
-from gravstudio.io.text import (
-    open_text,
-)
+from gravstudio.io.text import open_text
 
 _END_OF_HEAD = "end_of_head"
 _POSITIONS = ["longitude", "latitude"]

@@ -9,19 +9,12 @@ from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array
 from gravstudio.core.notes import remark
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Contents,
-    Raster,
-    Table,
-    Variable,
-)
+from gravstudio.io.contents import Contents, Raster, Table, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.notes import ReadNote
 from gravstudio.io.nulls import blanked
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    check_size,
-)
+from gravstudio.io.refusals import check_size
 
 _MATRIX_DIMENSIONS = 2
 # A table starts with so many columns, x, y and a value or an elevation, that differ in size.

@@ -15,19 +15,12 @@ from gravstudio.core.progress import Progress
 from gravstudio.core.stations import Stations
 from gravstudio.core.volume import Volume
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import (
-    Contents,
-    Data,
-)
+from gravstudio.io.contents import Contents, Data, terrain_tags
 from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
 from gravstudio.io.formats.netcdf_variables import contents_of
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    undecodable,
-)
-from gravstudio.io.text import (
-    first_bytes,
-)
+from gravstudio.io.refusals import undecodable
+from gravstudio.io.text import first_bytes
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -71,6 +64,7 @@ def _write(path: Path, data: Data) -> None:
     """Write any dataset as netCDF-4, by the CF conventions."""
     dataset = data.to_xarray()
     dataset.attrs.update(Conventions="CF-1.8", source="gravstudio", axes="x east, y north, z down")
+    dataset.attrs.update(terrain_tags(data.main_field))
     _add_ranges(dataset)
     if crs := dataset.attrs.get("crs"):
         _add_grid_mapping(dataset, crs)

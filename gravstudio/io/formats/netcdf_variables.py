@@ -10,19 +10,11 @@ import numpy as np
 from gravstudio.core import units
 from gravstudio.core.errors import ReadError
 from gravstudio.io.columns import Role, role_of
-from gravstudio.io.contents import (
-    DEGREES,
-    Contents,
-    Raster,
-    Table,
-    Variable,
-)
+from gravstudio.io.contents import DEGREES, TERRAIN_TAG, Contents, Raster, Table, Variable
 from gravstudio.io.crs import canonical
 from gravstudio.io.nulls import blanked
 from gravstudio.io.options import HIGHEST_SENSOR
-from gravstudio.io.refusals import (
-    check_size,
-)
+from gravstudio.io.refusals import check_size
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -84,7 +76,9 @@ def contents_of(dataset: xr.Dataset) -> Contents:
         axes = {name: _axis_along(name, arrays) for name in dimensions}
         bands = {name: each for name, each in chosen.items() if name not in dataset.coords}
         contents = _raster(bands, axes, str(largest.name))
-    return replace(contents, crs=crs, height=height)
+    # xarray keeps a file's attributes when someone adds gravity to it.
+    is_terrain = TERRAIN_TAG in dataset.attrs and list(dataset.data_vars) == ["elevation"]
+    return replace(contents, crs=crs, height=height, is_terrain=is_terrain)
 
 
 def _long_dimensions(array: xr.DataArray) -> list[str]:

@@ -11,21 +11,13 @@ from gravstudio.core.errors import ReadError
 from gravstudio.core.fields import Array
 from gravstudio.core.notes import remark, warning
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Table,
-    Variable,
-)
+from gravstudio.io.contents import Table, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.formats.positions import positions_of, station_label
 from gravstudio.io.notes import ReadNote
-from gravstudio.io.numerals import (
-    is_number,
-    to_numbers,
-)
+from gravstudio.io.numerals import is_number, to_numbers
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.text import (
-    open_text,
-)
+from gravstudio.io.text import open_text
 
 # One line of a dump: its cells by the instrument's names for them, in lower case.
 _Reading = dict[str, str]

@@ -11,26 +11,14 @@ from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import (
-    Raster,
-    Variable,
-)
+from gravstudio.io.contents import Raster, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
 from gravstudio.io.nulls import blanked
-from gravstudio.io.numerals import (
-    header_numbers,
-    read_values,
-)
+from gravstudio.io.numerals import header_numbers, read_values
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    HEADER_CUT_SHORT,
-    check_size,
-    cut_short,
-)
+from gravstudio.io.refusals import HEADER_CUT_SHORT, check_size, cut_short
 from gravstudio.io.sidecar import path_of_each_field, write_sidecars
-from gravstudio.io.text import (
-    open_text,
-)
+from gravstudio.io.text import open_text
 from gravstudio.io.values import in_file_unit
 
 _TEXT = "DSAA"

@@ -15,31 +15,15 @@ from gravstudio.core.progress import Progress
 from gravstudio.core.stations import Stations
 from gravstudio.core.units import file_unit
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import (
-    Contents,
-    Table,
-)
+from gravstudio.io.contents import Contents, Table
 from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
 from gravstudio.io.formats.matrix import matrix_if_bare
-from gravstudio.io.layout import (
-    DECIMAL_MARKS,
-    SAMPLE_ROWS,
-    find_layout,
-    split_rows,
-)
+from gravstudio.io.layout import DECIMAL_MARKS, SAMPLE_ROWS, find_layout, split_rows
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    MOST_ROWS,
-    too_many_rows,
-)
+from gravstudio.io.refusals import MOST_ROWS, too_many_rows
 from gravstudio.io.rows import collect
 from gravstudio.io.sidecar import write_projection
-from gravstudio.io.text import (
-    BYTE_ORDER_MARK,
-    END_OF_FILE,
-    HEAD_BYTES,
-    open_text,
-)
+from gravstudio.io.text import BYTE_ORDER_MARK, END_OF_FILE, HEAD_BYTES, open_text
 from gravstudio.io.values import in_file_unit
 
 # The count of rows that a file's start suggests is rough, so it may exceed the limit by this
@@ -109,7 +93,7 @@ def _columns_of(readings: Stations | Profile) -> dict[str, Array]:
         main_field = readings.main_field
         columns[f"error ({file_unit(main_field)})"] = in_file_unit(main_field, readings.error)
     if readings.elevation is not None:
-        columns["elevation (m)"] = readings.elevation
+        columns.setdefault("elevation (m)", readings.elevation)  # a field of that name comes first
     if np.any(readings.height):
         columns["sensor_height (m)"] = np.broadcast_to(readings.height, readings.shape)
     return columns

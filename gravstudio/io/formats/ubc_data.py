@@ -11,27 +11,14 @@ from pathlib import Path
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Table,
-)
+from gravstudio.io.contents import Table
 from gravstudio.io.formats.declaration import Format, Head, Reader
-from gravstudio.io.layout import (
-    Layout,
-    Row,
-)
-from gravstudio.io.numerals import (
-    is_number,
-)
+from gravstudio.io.layout import Layout, Row
+from gravstudio.io.numerals import is_number
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    MOST_ROWS,
-    cut_short,
-    too_many_rows,
-)
+from gravstudio.io.refusals import MOST_ROWS, cut_short, too_many_rows
 from gravstudio.io.rows import collect
-from gravstudio.io.text import (
-    open_text,
-)
+from gravstudio.io.text import open_text
 
 # GG3D's x is north and its y east, although its positions are east, north and up. So its
 # components are given compass names, which mean the same in any convention.

@@ -19,34 +19,17 @@ from gravstudio.core.progress import Progress
 from gravstudio.core.units import size_of
 from gravstudio.core.volume import Volume
 from gravstudio.io.atomic import replacing
-from gravstudio.io.contents import (
-    Raster,
-    Variable,
-)
+from gravstudio.io.contents import Raster, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader, Writer
 from gravstudio.io.formats.ubc_data import ubc_rows
-from gravstudio.io.layout import (
-    Row,
-)
+from gravstudio.io.layout import Row
 from gravstudio.io.notes import ReadNote
 from gravstudio.io.nulls import blanked
-from gravstudio.io.numerals import (
-    header_numbers,
-    is_null,
-    is_number,
-    read_values,
-)
+from gravstudio.io.numerals import header_numbers, is_null, is_number, read_values
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    check_size,
-    cut_short,
-)
+from gravstudio.io.refusals import check_size, cut_short
 from gravstudio.io.sidecar import write_projection
-from gravstudio.io.text import (
-    first_bytes,
-    head_as_text,
-    open_text,
-)
+from gravstudio.io.text import first_bytes, head_as_text, open_text
 
 # The density of a cell above the ground.
 _AIR = -100.0

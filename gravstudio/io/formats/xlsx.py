@@ -9,18 +9,10 @@ from typing import TYPE_CHECKING
 from gravstudio.core.errors import LimitError, ReadError
 from gravstudio.core.notes import remark
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Contents,
-    Table,
-)
+from gravstudio.io.contents import Contents, Table
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.formats.matrix import matrix_if_bare
-from gravstudio.io.layout import (
-    DECIMAL_MARKS,
-    SAMPLE_ROWS,
-    layout_of_rows,
-    rows_of_numbers,
-)
+from gravstudio.io.layout import DECIMAL_MARKS, SAMPLE_ROWS, layout_of_rows, rows_of_numbers
 from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
 from gravstudio.io.rows import collect

@@ -9,24 +9,13 @@ import numpy as np
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.progress import Progress
-from gravstudio.io.contents import (
-    Raster,
-    Variable,
-)
+from gravstudio.io.contents import Raster, Variable
 from gravstudio.io.formats.declaration import Format, Head, Reader
 from gravstudio.io.nulls import blanked
-from gravstudio.io.numerals import (
-    header_number,
-    header_numbers,
-    read_values,
-)
+from gravstudio.io.numerals import header_number, header_numbers, read_values
 from gravstudio.io.options import ReadOptions
-from gravstudio.io.refusals import (
-    check_size,
-)
-from gravstudio.io.text import (
-    open_text,
-)
+from gravstudio.io.refusals import check_size
+from gravstudio.io.text import open_text
 
 _HEADER_START = re.compile(r"(^|\r)\s*@[^\n\r]*,\s*GRID\s*,", re.IGNORECASE | re.MULTILINE)
 # A header whose closing "@" is lost is given up after so many cells.
