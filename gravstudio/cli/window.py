@@ -7,7 +7,7 @@ import click
 
 from gravstudio.cli.flags import output_flag
 from gravstudio.cli.source import Source, reading
-from gravstudio.core.errors import GravstudioError
+from gravstudio.core.errors import MachineError
 from gravstudio.figures.pages import example_for
 from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.examples import example
@@ -15,16 +15,12 @@ from gravstudio.project.panels import needs_a_grid, panel_names
 from gravstudio.project.results import Results
 
 
-class MissingLibrary(GravstudioError):
-    """Qt, or a system library that it loads, is not installed."""
-
-
 def _app() -> ModuleType:
     """Import the window's code, which only these commands need."""
     try:
         from gravstudio.gui import app
     except ImportError as error:
-        raise MissingLibrary(
+        raise MachineError(
             f"The window cannot start: {error}. Install that library; "
             "packaging/start does it on Debian."
         ) from None

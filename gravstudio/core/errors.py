@@ -43,5 +43,9 @@ class WriteError(GravstudioError):
     """A file cannot be written. Any earlier file of that name is still whole."""
 
 
+class MachineError(GravstudioError):
+    """The machine lacks something that the work needs, such as a display or a library."""
+
+
 class Cancelled(Exception):
     """Raised by a progress callback to stop the method that called it."""

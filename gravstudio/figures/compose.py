@@ -6,7 +6,7 @@ from gravstudio.core.errors import DataError, SettingError
 from gravstudio.core.progress import Progress, silent
 from gravstudio.figures.charts import Chart, Limits, Matrix, Page, Plot, Solid, Table
 from gravstudio.figures.maps import with_contours, with_scale_bar
-from gravstudio.figures.pages import PANELS, pages_of
+from gravstudio.figures.pages import pages_of, panel_names
 from gravstudio.figures.sheet import Sheet
 from gravstudio.project.document import Display, Figure
 from gravstudio.project.results import Results
@@ -56,7 +56,7 @@ def sheet_of(
 
 def _page_named(framing: Framing, study: Study) -> Page:
     """Make the page that a framing names, or a page of the one chart that it names."""
-    pages = pages_of(framing.panel) if framing.panel in PANELS else {}
+    pages = pages_of(framing.panel) if framing.panel in panel_names() else {}
     if framing.page not in pages:
         raise SettingError(
             f"The {framing.panel} panel has no page '{framing.page}'.", settings=["panel", "page"]

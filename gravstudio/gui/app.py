@@ -14,7 +14,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QSettings, QTimer
 from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
-from gravstudio.core.errors import DataError, LimitError, SettingError, WriteError
+from gravstudio.core.errors import DataError, MachineError, SettingError, WriteError
 from gravstudio.figures.pages import pages_of, view_of
 from gravstudio.gui import crash
 from gravstudio.gui.display import surface_format, why_no_window
@@ -62,7 +62,7 @@ def run(files: list[Path], options: ReadOptions) -> int:
         How the surveys are read, until the user says otherwise.
     """
     if reason := why_no_window():
-        raise LimitError(reason)
+        raise MachineError(reason)
     app = application()
     with keeping_a_log():
         # Round bodies need no compiled code, so even the very first start shows a map at once.

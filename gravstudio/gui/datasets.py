@@ -49,7 +49,7 @@ class DatasetList(QListWidget):
         Brings the list into view, for a name to be typed in it.
     """
 
-    def __init__(self, workspace: Workspace, reveal: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, workspace: Workspace, reveal: Callable[[], None]) -> None:
         super().__init__()
         self._workspace = workspace
         self._reveal = reveal

@@ -2,18 +2,23 @@
 
 from typing import Any
 
-from gravstudio.core.prepare.steps import STEPS, Step
+from gravstudio.core.prepare.steps import STEPS, GroundFromTerrain, Reduce, Step, Ties
 from gravstudio.gui.workspace import Workspace, label_of_change
 from gravstudio.project.dataset import Dataset
 from gravstudio.project.step_list import last_place_for
 from gravstudio.project.views import SurveyView
+
+_ONLY_FOR_GRAVITY = (Ties, GroundFromTerrain, Reduce)
 
 
 def steps_on_offer(dataset: Dataset) -> list[type[Step]]:
     """Return the classes of step that could work somewhere in a dataset's list."""
     if dataset.scene:
         return []  # Its data must stay on the nodes of its true fields, to be compared with them.
-    return [step for step in STEPS if _place_for(step, dataset) is not None]
+    offered = [step for step in STEPS if _place_for(step, dataset) is not None]
+    if dataset.is_terrain:
+        return [step for step in offered if step not in _ONLY_FOR_GRAVITY]
+    return offered
 
 
 def add_step(workspace: Workspace, step: type[Step]) -> None:

@@ -3,20 +3,24 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QAction, QIcon, QKeySequence
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence, QPainter
 from PySide6.QtWidgets import (
+    QApplication,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
     QMenu,
     QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from gravstudio.gui import step_edits
+from gravstudio.core.prepare.steps import Step
+from gravstudio.gui import step_edits, theme
 from gravstudio.gui.widgets.labels import Label, tooltip
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.dataset import Dataset
@@ -25,6 +29,28 @@ from gravstudio.project.views import SurveyView
 
 _HINT = "Untick a step to switch it off, drag it to move it, and double-click it to edit it."
 _USUAL_SIZE = QSize(100, 200)
+
+
+class _OutlinedBoxes(QStyledItemDelegate):
+    """Outlines each item's box on a dark ground, where an empty one would vanish."""
+
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        super().paint(painter, option, index)
+        if not theme.is_dark():
+            return
+        item = QStyleOptionViewItem(option)
+        self.initStyleOption(item, index)
+        indicator = QStyle.SubElement.SE_ItemViewItemCheckIndicator
+        box = QApplication.style().subElementRect(indicator, item)
+        painter.save()
+        painter.setPen(theme.colour("muted"))
+        painter.drawRect(box.adjusted(0, 0, -1, -1))  # Qt draws a pixel past the far edges
+        painter.restore()
 
 
 class StepList(QWidget):
@@ -66,6 +92,9 @@ class StepList(QWidget):
         view.setToolTip(tooltip(_HINT))
         view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         view.setSpacing(1)
+        view.setWordWrap(True)
+        view.setResizeMode(QListWidget.ResizeMode.Adjust)
+        view.setItemDelegate(_OutlinedBoxes(view))
         view.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         view.currentRowChanged.connect(self._selected)
@@ -123,14 +152,13 @@ class StepList(QWidget):
 
     def _describe(self, item: QListWidgetItem, dataset: Dataset, place: int) -> None:
         step = dataset.steps[place]
-        item.setText(step.TITLE)
         item.setCheckState(Qt.CheckState.Checked if step.enabled else Qt.CheckState.Unchecked)
         if problem := misfit(dataset.source_kind, dataset.steps, place):
-            item.setIcon(self.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxWarning))
+            item.setText(f"{place + 1}. ⚠ {step.TITLE}")
             item.setToolTip(tooltip(str(problem)))
         else:
-            item.setIcon(QIcon())
-            item.setToolTip(tooltip(f"{step.TITLE}. {step.SUMMARY}"))
+            item.setText(f"{place + 1}. {step.TITLE}")
+            item.setToolTip(tooltip(step.SUMMARY))
 
     def _offer_steps(self) -> None:
         self.add_menu.clear()
@@ -140,7 +168,7 @@ class StepList(QWidget):
             action.setToolTip(tooltip(step.SUMMARY))
             action.triggered.connect(lambda _=False, step=step: self._add(step))
 
-    def _add(self, step: type) -> None:
+    def _add(self, step: type[Step]) -> None:
         step_edits.add_step(self._workspace, step)
         self._show_settings()
 

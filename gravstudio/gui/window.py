@@ -5,12 +5,12 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
-from PySide6.QtWidgets import QDockWidget, QMainWindow
+from PySide6.QtWidgets import QMainWindow
 
 from gravstudio.core.errors import GravstudioError
 from gravstudio.gui import crash
 from gravstudio.gui.appearance import Appearance
-from gravstudio.gui.datasets import DatasetList
+from gravstudio.gui.datasets import DatasetDock
 from gravstudio.gui.display import why_no_3d
 from gravstudio.gui.export_dialog import ExportDialog
 from gravstudio.gui.exporting import FigureExporter
@@ -62,8 +62,8 @@ class Window(QMainWindow):
         self.workspace = Workspace(project, self)
         self.files = Files(self.workspace, preferences, self)
         self.tabs = PanelTabs(self.workspace, preferences)
-        self.datasets = DatasetList(self.workspace)
-        self.dock = QDockWidget("Datasets")
+        self.dock = DatasetDock(self.workspace)
+        self.datasets = self.dock.datasets
         self.lessons = LessonDock(self.workspace, self.tabs.show_panel)
         self.saving = Saving(self.workspace, self.files, self.tabs, self)
         self.exporter = FigureExporter(self.workspace, self.files, self.tabs, self)
@@ -77,6 +77,7 @@ class Window(QMainWindow):
     def _connect_parts(self) -> None:
         self.workspace.jobs.crashed.connect(lambda error: crash.report(error, self))
         self.workspace.open_wanted.connect(self.files.choose)
+        self.workspace.panel_wanted.connect(self.show_panel)
         self.workspace.chart_menu_wanted.connect(self._show_chart_menu)
         self.files.project_wanted.connect(self.saving.open)
         self.appearance.presenting_changed.connect(self._make_room_for_type)
@@ -95,8 +96,6 @@ class Window(QMainWindow):
     def _lay_out(self) -> None:
         """Place the parts, as the user last left them where that is known."""
         self.setCentralWidget(self.tabs)
-        self.dock.setObjectName("datasets")
-        self.dock.setWidget(self.datasets)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.dock)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.lessons)
         self.setStatusBar(self.status)

@@ -68,6 +68,11 @@ class Dataset:
         return self.source if isinstance(self.source, Scene) else None
 
     @property
+    def is_terrain(self) -> bool:
+        """Whether it is a terrain model, which holds the ground's elevation and no gravity."""
+        return not isinstance(self.source, Scene) and self.source.main_field == "elevation"
+
+    @property
     def source_kind(self) -> type:
         """The class of the data before any step."""
         return Grid if self.scene else type(self.source)

@@ -88,7 +88,7 @@ def panels_in_use(study: Study, also: str = "") -> list[str]:
     if isinstance(data, Volume):
         return ["survey", "imaging"]
     wanted = ["survey", also]
-    if isinstance(data, Grid) and data.main_field != "elevation":
+    if isinstance(data, Grid) and not study.dataset.is_terrain:
         wanted += _FOR_EVERY_GRID
     return [panel for panel in panel_names() if panel in wanted or _was_touched(panel, study)]
 

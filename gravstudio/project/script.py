@@ -114,11 +114,10 @@ class _Script:
     def _line_reading_a_copy(self, study: Study, variable: str) -> str:
         """Write the prepared data beside the script, and return the line that reads them."""
         copy = self._path.with_name(f"{self._path.stem}-{variable}.nc")
-        data = study.data()
-        write(copy, data)
+        write(copy, study.data())
         self._standard_imports.add("from pathlib import Path")
         options = "coordinates='m'"
-        if data.main_field == "elevation":
+        if study.dataset.is_terrain:
             options += ", field='elevation'"
         return f"{variable} = gs.read(Path(__file__).with_name({copy.name!r}), {options})"
 

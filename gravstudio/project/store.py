@@ -19,13 +19,7 @@ from gravstudio.io.atomic import replacing
 from gravstudio.io.contents import Data
 from gravstudio.io.registry import naming
 from gravstudio.project.document import Project
-from gravstudio.project.encoding import (
-    Decoder,
-    Encoder,
-    project_types,
-    result_types,
-    unknown_to_us,
-)
+from gravstudio.project.encoding import Decoder, Encoder, project_types, result_types, unknown_to_us
 from gravstudio.project.methods import METHODS
 from gravstudio.project.migrations import VERSION, migrate
 from gravstudio.project.results import Results, Run

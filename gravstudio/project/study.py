@@ -63,9 +63,6 @@ class Computable(Protocol[T_co]):
         """Gives its result, and shows the stages to whoever is watching."""
 
 
-Costly = Computable
-
-
 class Kept(NamedTuple, Generic[T]):
     """The latest result of a method, if it has one, and whether that is up to date."""
 
@@ -263,7 +260,8 @@ class Study:
         return tuple(found)
 
     def grid(self) -> Grid:
-        """Return the prepared data, which must be a grid."""
+        """Return the prepared data, which must be a grid of gravity or its gradients."""
+        self._refuse_terrain()
         data = self.data()
         if not isinstance(data, Grid):
             error = NeedsGridding if isinstance(data, Stations) else DataError
@@ -273,10 +271,17 @@ class Study:
 
     def survey(self) -> Survey:
         """Return the prepared data, which must be measurements and not a volume."""
+        self._refuse_terrain()
         data = self.data()
         if isinstance(data, Volume):
             raise DataError("This needs measurements, and the data are a volume.")
         return data
+
+    def _refuse_terrain(self) -> None:
+        if self.dataset.is_terrain:
+            raise DataError(
+                "This needs gravity or its gradients, and the data are a terrain model."
+            )
 
     # The truth, for simulated data
 

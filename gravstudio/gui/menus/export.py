@@ -12,14 +12,14 @@ from gravstudio.gui.files import Files
 from gravstudio.gui.menus.base import Menu
 from gravstudio.gui.workspace import Workspace
 from gravstudio.io.registry import WRITERS, write
+from gravstudio.io.samples import write_samples
+from gravstudio.project.methods.imaging import density_of
+from gravstudio.project.methods.voids import posterior_of
 from gravstudio.project.study import Study
 
 
 class ExportDataMenu(Menu):
-    """Writes the selected dataset, or a result of it, in a format that can hold that.
-
-    What only an export needs is imported when it is asked for, so that the window starts quickly.
-    """
+    """Writes the selected dataset, or a result of it, in a format that can hold that."""
 
     def __init__(self, parent: QMenu, workspace: Workspace, files: Files) -> None:
         super().__init__("Export &data", parent)
@@ -38,14 +38,9 @@ class ExportDataMenu(Menu):
         self._export("tensor", Grid, Study.tensor)
 
     def _export_density(self) -> None:
-        from gravstudio.project.outputs import density_of
-
         self._export("density", Volume, density_of)
 
     def _export_void_samples(self) -> None:
-        from gravstudio.io.samples import write_samples
-        from gravstudio.project.outputs import posterior_of
-
         def save(path: Path, study: Study) -> None:
             write_samples(path, posterior_of(study))
 

@@ -317,7 +317,7 @@ def _fill(form: Form, section: Section, dataset: Dataset, page: Page) -> None:
     settings = dataset.get(section.record) if section.step is None else dataset.steps[section.step]
     form.show_settings(
         settings,
-        section.names.split() if isinstance(section.names, str) else section.names,
+        section.names,
         automatic=page.automatic.get(section.key),
         sliders=page.sliders.get(section.key),
         choices=section.choices,

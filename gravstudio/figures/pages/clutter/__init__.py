@@ -3,14 +3,12 @@
 from gravstudio.figures.pages.clutter.fit import fit_page
 from gravstudio.figures.pages.clutter.simulation import simulation_page
 from gravstudio.figures.pages.clutter.statistics import statistics_page
-from gravstudio.project.views import ClutterView
 
 # Projects and lessons store these titles.
 SIMULATE_PAGE = "Simulate"
 STATISTICS_PAGE = "Statistics"
 FIT_PAGE = "Fit"
 
-VIEW = ClutterView
 PAGES = {
     SIMULATE_PAGE: simulation_page,
     STATISTICS_PAGE: statistics_page,

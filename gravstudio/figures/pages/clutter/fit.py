@@ -16,7 +16,7 @@ from gravstudio.figures.pages.clutter.plots import spectrum_plot, structure_plot
 from gravstudio.figures.pages.clutter.theory import Theory
 from gravstudio.figures.pages.pieces import Fact, Sliders, without_unit
 from gravstudio.figures.ticks import number, quantity, span
-from gravstudio.project.costly import CLUTTER_FIT
+from gravstudio.project.methods.clutter import CLUTTER_FIT
 from gravstudio.project.study import Study
 
 # The points on each fitted curve.

@@ -5,11 +5,7 @@ from typing import Any
 
 from gravstudio.core.imaging.compact import cell_factor
 from gravstudio.core.imaging.data import ImagingData
-from gravstudio.core.imaging.settings import (
-    CompactSettings,
-    ImagingSettings,
-    WavenumberSettings,
-)
+from gravstudio.core.imaging.settings import CompactSettings, ImagingSettings, WavenumberSettings
 from gravstudio.core.imaging.window import DepthWindow
 from gravstudio.core.noise import estimate_noise
 from gravstudio.core.volume import Volume

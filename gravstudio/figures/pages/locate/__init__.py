@@ -3,14 +3,12 @@
 from gravstudio.figures.pages.locate.euler import euler_page
 from gravstudio.figures.pages.locate.paper_study import paper_study_page
 from gravstudio.figures.pages.locate.weigh import weigh_page
-from gravstudio.project.views import LocateView
 
 # Projects and lessons store these titles.
 WEIGH_PAGE = "Weigh"
 EULER_PAGE = "Euler"
 PAPER_STUDY_PAGE = "The paper's study"
 
-VIEW = LocateView
 PAGES = {
     WEIGH_PAGE: weigh_page,
     EULER_PAGE: euler_page,

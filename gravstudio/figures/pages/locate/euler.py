@@ -1,6 +1,5 @@
 """The Euler page: the solutions of Euler deconvolution, in plan and in 3D."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,25 +8,18 @@ import numpy as np
 from gravstudio.core.fields import Array
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.grid import Grid
-from gravstudio.core.noise import estimate_noise
 from gravstudio.core.notes import warning
 from gravstudio.core.tensor.derive import TensorSettings, derive_tensor
-from gravstudio.core.tensor.euler import EulerSettings, euler_solutions
 from gravstudio.figures.charts import Chart, Matrix, Page, Plot, Points, Solid
 from gravstudio.figures.colours import SEQUENTIAL, Scale
 from gravstudio.figures.maps import Units, grid_map, outlines, plan
 from gravstudio.figures.pages.notes import PageNote
 from gravstudio.figures.slices import fitting_exaggeration
+from gravstudio.project.methods.locate import EULER, euler_lift
 from gravstudio.project.study import Study
 from gravstudio.project.views import LocateView
 
-_log = logging.getLogger(__name__)
-
-# Data whose noise is over this share of their deviation are continued up by this many cells,
-# unless the user gives a height. The slider reaches further.
-_NOISY_SHARE = 0.025
-_CALMING_CELLS = 3
-_MOST_CELLS_UP = 10
+_MOST_CELLS_UP = 10  # on the slider that continues the field upward
 # The colours end somewhat under the depth that nearly all solutions lie above, so that a few
 # strays do not set the scale.
 _NEARLY_ALL = 0.98
@@ -48,10 +40,10 @@ def euler_page(study: Study) -> Page:
     """Show the solutions in 3D, and in plan beside gz."""
     grid = study.grid()
     view = study.get(LocateView)
-    lift = study.remember(_calming_lift, grid) if view.lift is None else view.lift
+    lift = euler_lift(study)
     tensor = study.compute(derive_tensor, grid, TensorSettings(continuation=lift))
     units = Units.suiting(tensor, study.display)
-    solutions = study.compute(euler_solutions, tensor, study.get(EulerSettings))
+    solutions = study.result(EULER)
     _, _, depths = solutions.T
 
     facts = [("Solutions", f"{len(depths):,}")]
@@ -73,15 +65,6 @@ def euler_page(study: Study) -> Page:
         sliders={LocateView: {"lift": (0, _MOST_CELLS_UP * max(tensor.spacing))}},
         automatic={LocateView: {"lift": lift}},
     )
-
-
-def _calming_lift(grid: Grid) -> float:
-    """Return how far to continue a grid upward, in m, so that noise does not rule its gradients."""
-    values = grid[grid.main_field]
-    is_noisy = estimate_noise(values) > _NOISY_SHARE * np.nanstd(values)
-    lift = _CALMING_CELLS * max(grid.spacing) if is_noisy else 0.0
-    _log.debug("Continuing upward by %g m before Euler deconvolution", lift)
-    return lift
 
 
 def _charts(

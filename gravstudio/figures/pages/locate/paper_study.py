@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from gravstudio.core.tensor.mass_study import (
-    BLOCK_VOLUME,
-    DEPTHS,
-    MATERIALS,
-    MassStudy,
-    mass_study,
-)
+from gravstudio.core.tensor.mass_study import BLOCK_VOLUME, DEPTHS, MATERIALS, MassStudy, mass_study
 from gravstudio.figures.charts import Axis, Line, Matrix, Page, Plot, Points, Rule, Series, Table
 from gravstudio.figures.ticks import number
 from gravstudio.project.study import Study

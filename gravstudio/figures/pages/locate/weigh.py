@@ -12,7 +12,7 @@ from gravstudio.figures.colours import DIVERGING, Scale
 from gravstudio.figures.maps import Units, grid_map, outlines, plan
 from gravstudio.figures.pages.pieces import Fact, without_unit
 from gravstudio.figures.ticks import mass_unit, plus_minus, quantity
-from gravstudio.project.outputs import located
+from gravstudio.project.methods.locate import LOCATE
 from gravstudio.project.study import Study
 from gravstudio.project.views import LocateView
 
@@ -46,7 +46,7 @@ def weigh_page(study: Study) -> Page:
     """Mark the sources on maps of gz and of mass, and list them."""
     grid = study.grid()
     view = study.get(LocateView)
-    found = located(study)
+    found = study.result(LOCATE)
     units = Units.suiting(grid, study.display)
     mass_reach = _mass_reach(found)
     unit = mass_unit(max((abs(source.mass) for source in found.sources), default=mass_reach))

@@ -5,7 +5,6 @@ from gravstudio.figures.pages.tensor.errors import errors_page
 from gravstudio.figures.pages.tensor.filtering import filter_page
 from gravstudio.figures.pages.tensor.interpret import interpret_page
 from gravstudio.figures.pages.tensor.padding import padded_grid_page
-from gravstudio.project.views import TensorView
 
 # Projects and lessons store these titles.
 COMPONENTS_PAGE = "Components"
@@ -14,7 +13,6 @@ INTERPRET_PAGE = "Interpret"
 FILTER_PAGE = "Filter"
 PADDED_GRID_PAGE = "Padded grid"
 
-VIEW = TensorView
 PAGES = {
     COMPONENTS_PAGE: components_page,
     ERRORS_PAGE: errors_page,

@@ -3,14 +3,12 @@
 from gravstudio.figures.pages.tunnel.detectability import detectability_page
 from gravstudio.figures.pages.tunnel.mapping import map_page
 from gravstudio.figures.pages.tunnel.scan import scan_page
-from gravstudio.project.views import TunnelView
 
 # Projects and lessons store these titles.
 SCAN_PAGE = "Scan"
 MAP_PAGE = "Map"
 DETECTABILITY_PAGE = "Detectability"
 
-VIEW = TunnelView
 PAGES = {
     SCAN_PAGE: scan_page,
     MAP_PAGE: map_page,

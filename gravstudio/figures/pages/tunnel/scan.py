@@ -24,7 +24,7 @@ from gravstudio.figures.pages.tunnel.scan_plots import (
     template_for,
 )
 from gravstudio.figures.ticks import chance, number, plus_minus, quantity
-from gravstudio.project.outputs import scan_of
+from gravstudio.project.methods.tunnel import TUNNEL
 from gravstudio.project.study import Study
 from gravstudio.project.views import TunnelView
 
@@ -43,7 +43,7 @@ def scan_page(study: Study) -> Page:
     page = _page_before_scanning(study)
     has_map = "map" in page.charts
     try:
-        scan = scan_of(study)
+        scan = study.result(TUNNEL)
     except GravstudioError as error:
         if not has_map:
             raise

@@ -9,7 +9,6 @@ from gravstudio.figures.pages.voids.isosurfaces import isosurfaces_page
 from gravstudio.figures.pages.voids.marginals import marginals_page
 from gravstudio.figures.pages.voids.pairs import pairs_page
 from gravstudio.figures.pages.voids.traces import traces_page
-from gravstudio.project.views import VoidsView
 
 # Projects and lessons store these titles.
 EXCAVATION_PAGE = "Where to dig"
@@ -19,7 +18,6 @@ MARGINALS_PAGE = "Marginals"
 PAIRS_PAGE = "Pairs"
 FIT_PAGE = "Fit"
 
-VIEW = VoidsView
 PAGES = {
     EXCAVATION_PAGE: partial(voids_page, draw=excavation_page, draw_before_run=survey_page),
     ISOSURFACES_PAGE: partial(voids_page, draw=isosurfaces_page),

@@ -27,7 +27,7 @@ from gravstudio.figures.pages.voids.posteriors import (
     wanted_soils,
 )
 from gravstudio.figures.ticks import number, span
-from gravstudio.project.costly import VOIDS
+from gravstudio.project.methods.voids import VOIDS
 from gravstudio.project.study import Study
 from gravstudio.project.views import VoidsView
 
