@@ -46,3 +46,13 @@ def run(capsys):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def peak():
+    """A method that is declared for one test."""
+    from gravstudio.project.method import METHODS, declare
+    from tests.project.peak import PEAK
+
+    yield declare(PEAK)
+    del METHODS[PEAK.name]

@@ -3,20 +3,42 @@
 import sys
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
+import gravstudio as gs
 from gravstudio import ImagingSettings
 from gravstudio.figures.pages import EXAMPLES, PANELS
+from gravstudio.project.document import Dataset
 from tests.benchmarks.screen import window
 from tests.gui.driver import pixels
+from tests.references import G
 
 folder = Path(sys.argv[1])
 
 
 def save(widget, name):
-    Image.fromarray(pixels(widget).astype("uint8")).quantize(255, dither=Image.Dither.NONE).save(
-        folder / f"{name}.png", optimize=True
-    )
+    Image.fromarray(pixels(widget).astype("uint8")).save(folder / f"{name}.png", optimize=True)
+
+
+def terrain():
+    x, y = np.meshgrid(np.arange(-120, 121, 5.0), np.arange(-120, 121, 5.0))
+    ground = 200 + 15 * np.exp(-((x + 40) ** 2 + y**2) / 80**2)
+    return gs.Grid(origin=(-120, -120), spacing=(5, 5), fields={"elevation": ground})
+
+
+def hillside_stations():
+    """A cavity and a dense block under `terrain`, as read on foot, with one bad reading."""
+    bodies = [
+        gs.Sphere(easting=35, northing=-20, depth=25, radius=10, density=-2000),
+        gs.Sphere(easting=-40, northing=40, depth=30, radius=15, density=600),
+    ]
+    anomaly = gs.simulate(gs.Scene(bodies=bodies, width=200, length=200, spacing=2)).exact
+    x, y = np.random.default_rng(1).uniform(-100, 100, (2, 400))
+    change_with_elevation = 2 * np.pi * G * 2670 - 3.086e-6
+    gz = anomaly.sample("gz", x, y) + change_with_elevation * terrain().sample("elevation", x, y)
+    gz[7] += 2e-6
+    return gs.Stations(easting=x, northing=y, fields={"gz": gz})
 
 
 with window() as app:
@@ -44,3 +66,17 @@ with window() as app:
     app.window.lessons.next.click()
     app.settle()
     save(app.window, "lesson")
+
+with window() as app:
+    app.workspace.add(Dataset("Terrain", terrain()))
+    steps = (
+        gs.GroundFromTerrain(),
+        gs.Reduce(normal=False),
+        gs.Drop(limit=8),
+        gs.Gridding(),
+        gs.Detrend(enabled=False),
+    )
+    walked = Dataset("Hillside", hillside_stations(), steps=steps)
+    app.workspace.add(walked.referring_to("terrain", app.workspace.dataset))
+    app.settle()
+    save(app.window, "steps")

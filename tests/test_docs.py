@@ -1,14 +1,25 @@
 """The manual's examples run."""
 
+import doctest
+import json
 import re
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+import gravstudio as gs
 from gravstudio.project.lessons import read_lesson
+from gravstudio.project.methods import METHODS
+from tests.project.peak import RAMP
 
 ROOT = Path(__file__).parents[1]
+MODULES_WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for path in sorted((ROOT / "gravstudio").rglob("*.py"))
+    if ">>> " in path.read_text("utf-8")
+]
 
 
 def blocks(page, language):
@@ -38,6 +49,23 @@ def test_the_command_line_examples(run):
 def test_the_example_lesson():
     Path("a.toml").write_text(blocks("teaching.md", "toml")[0], "utf-8")
     assert read_lesson(Path("a.toml")).dataset(1).scene.height == 5000
+
+
+def test_the_method_that_the_architecture_adds_gets_its_command(run):
+    gs.write("ramp.nc", RAMP)
+    try:
+        exec(blocks("architecture.md", "python")[0], {"__name__": __name__})
+        printed = run("method", "area", "ramp.nc", "--floor", 8.5, "--json")[1]
+    finally:
+        del METHODS["area"]
+    assert json.loads(printed)["square_metres"] == 3 * 10 * 20
+
+
+@pytest.mark.parametrize("module", MODULES_WITH_EXAMPLES)
+def test_the_examples_in_docstrings(module):
+    outcome = doctest.testmod(import_module(module))
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
 
 
 def test_links_lead_to_files():

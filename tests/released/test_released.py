@@ -52,7 +52,7 @@ def test_a_renamed_argument_is_noticed(monkeypatch):
     def derive_tensor(data, settings=None, *, progress=print):
         return data
 
-    monkeypatch.setattr(gs.core, "derive_tensor", derive_tensor)
+    monkeypatch.setattr(gs, "derive_tensor", derive_tensor)
     assert "derive_tensor takes grid" in broken(RELEASES[0])
 
 
