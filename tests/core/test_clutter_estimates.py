@@ -150,6 +150,10 @@ def test_a_periodogram_does_not_see_a_plane():
     assert_allclose(periodogram.power(values + plane), periodogram.power(values))
 
 
+def test_a_periodogram_is_cropped_to_a_fast_transform():
+    assert Periodogram(noise((27, 14)), SPACING, Slopes()).window.shape == (25, 12)
+
+
 def test_a_periodogram_needs_fifty_differences():
     values = noise((6, 11))
     assert Periodogram(values, SPACING, Slopes()).window.size == 50

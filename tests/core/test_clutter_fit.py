@@ -110,6 +110,16 @@ def test_a_search_stays_within_what_the_survey_can_resolve(name, wanted, reached
     assert search.cost == pytest.approx(bowl.cost(model, sensor), abs=5)
 
 
+def test_priors_are_wide_enough_to_matter_only_where_the_data_say_nothing():
+    class Uninformative(Bowl):
+        def uncertainty(self, build, best, prior, progress):
+            return Uncertainty(np.diag(1 / prior), misfit=1)
+
+    for name in ("outer-scale", "power-law-layer"):
+        covariance, _ = search_of(name, Uninformative({}), cover=True).uncertainty(silent)
+        assert_allclose(np.sqrt(np.diag(covariance)), [10, 5, 1.5, 3, 3])
+
+
 def test_the_interval_of_d0_is_half_as_wide_in_its_logarithm_as_the_spectrums():
     intervals = search_of("delta", Bowl({})).intervals(np.diag([0.2**2, 0.3**2]))
     d0 = np.sqrt(1e-17 * 0.3 * np.exp(2 * 0.3) / 2) / (np.pi * G)
@@ -220,6 +230,14 @@ def test_a_grid_that_is_small_or_mostly_gaps_is_fitted_as_stations(route_of):
     assert route_of(white_grid((23, 40)))[0] is PointLikelihood
     assert route_of(with_gaps(white_grid((30, 40)), tenths < 6))[0] is GridLikelihood
     assert route_of(with_gaps(white_grid((30, 40)), tenths < 7))[0] is PointLikelihood
+
+
+@pytest.mark.parametrize(("height", "nearest"), [(0.4, 0.4), (0, 9 * 0.8 / 1e5)])
+def test_stations_resolve_ground_at_their_height_or_at_a_sliver_of_their_span(
+    route_of, height, nearest
+):
+    *_, found = route_of(white_grid((10, 12), height=height))
+    assert found == pytest.approx(nearest)
 
 
 def test_the_empty_border_of_a_grid_is_cropped(route_of):

@@ -121,3 +121,20 @@ def test_a_patch_is_centred_and_is_read_by_its_sensor_with_noise(baseline):
     (clutter,) = Generator(SOIL, 1, (9, 9), 0.5).draw(4, [sensor])
     assert_allclose(grid["tzz"] - clutter, 2e-9 * complex_noise(4, 30, (9, 9)).real, rtol=1e-5)
     assert (grid.origin, grid.spacing, grid.height) == ((-2, -2), (0.5, 0.5), 1)
+
+
+@pytest.mark.parametrize(
+    ("model", "sensor", "released"),
+    [
+        (SOIL, Sensor(height=0.05), [9.781408e-07, 1.312388e-06, 1.898437e-06]),
+        (
+            ClutterModel(exponent=5.5),
+            Sensor(field="gz"),
+            [-4.307358e-07, -4.504890e-07, -4.431191e-07],
+        ),
+    ],
+)
+def test_a_seed_gives_the_ground_that_it_gave_in_the_first_release(model, sensor, released):
+    # Projects store the seed of their clutter, and not its values.
+    grid = generate_clutter(model, sensor, Patch(size=13, spacing=0.5, seed=7))
+    assert_allclose(grid[sensor.field][0, ::6], released, atol=1e-5 * np.abs(released).max())

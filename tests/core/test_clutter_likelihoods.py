@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg
 
 from gravstudio import ClutterModel, DataError, Patch, Sensor, generate_clutter, power_spectrum
+from gravstudio.core.clutter.expectation import Expectation
 from gravstudio.core.clutter.grid_likelihood import GridLikelihood
 from gravstudio.core.clutter.likelihood import log_slopes
 from gravstudio.core.clutter.periodogram import flattest_periodogram
@@ -87,10 +88,17 @@ def test_one_group_spans_the_survey_and_the_others_are_as_dense_as_it_is():
     assert (likelihood.spacing, likelihood.cell_area) == (2, 4)
 
 
+def test_a_local_group_gathers_round_one_station_wherever_the_origin_is():
+    points = scattered(300)
+    here = PointLikelihood(points, white(300), None, 1)
+    there = PointLikelihood(points - (900, 400), white(300), None, 1)
+    assert here.cost(SOIL, GZ) == pytest.approx(there.cost(SOIL, GZ))
+
+
 def test_the_spacing_of_stations_is_the_median_gap_between_places():
-    distance = np.array([0, 0, 3, 3, 6, 6, 9, 9, 9.5, 40])
+    distance = np.array([0, 0, 0.3, 0.3, 0.6, 0.6, 0.9, 0.9, 0.95, 4])
     likelihood = PointLikelihood(distance[:, None], white(10), None, 1)
-    assert (likelihood.spacing, likelihood.size) == (3, 40)
+    assert (likelihood.spacing, likelihood.size) == pytest.approx((0.3, 4))
 
 
 def test_stations_that_are_too_few_or_on_a_plane_or_at_one_place_are_refused():
@@ -131,6 +139,15 @@ def test_a_search_over_stations_starts_from_their_spread_about_a_trend():
     assert_allclose(start, [8**-0.5, 8 * variance, np.sqrt(variance) / 5])
 
 
+def rings_behind(likelihood, values, spacing):
+    """A likelihood's periodogram, which of its rings are used, and their independent waves."""
+    periodogram = flattest_periodogram(values, spacing, silent)
+    window = periodogram.window
+    efficiency = np.sum(window**2) ** 2 / np.sum(window**4) / window.size
+    used = np.isin(periodogram.rings.wavenumber, likelihood.wavenumber)
+    return periodogram, used, efficiency * periodogram.rings.counts[used]
+
+
 @pytest.fixture(scope="module")
 def oblong():
     return GridLikelihood(white((49, 61)), (0.5, 0.8), None, silent)
@@ -159,12 +176,7 @@ def test_a_white_grid_shows_its_variance_times_the_cell_area(oblong):
 
 
 def test_the_cost_of_a_grid_is_whittles_sum_over_its_independent_waves(oblong):
-    periodogram = flattest_periodogram(white((49, 61)), (0.5, 0.8), silent)
-    window = periodogram.window
-    efficiency = np.sum(window**2) ** 2 / np.sum(window**4) / window.size
-    used = np.isin(periodogram.rings.wavenumber, oblong.wavenumber)
-    waves = efficiency * periodogram.rings.counts[used]
-
+    _, _, waves = rings_behind(oblong, white((49, 61)), (0.5, 0.8))
     fit = noise_alone(np.log([1.2 * NOISE]))
     ratio = oblong.spectrum(*fit).values / ((1.2 * NOISE) ** 2 * 0.4)
     assert oblong.count == pytest.approx(waves.sum())
@@ -178,30 +190,43 @@ def test_oblong_cells_are_judged_by_fishers_information(oblong):
     assert misfit == pytest.approx(2 * oblong.cost(*noise_alone(best)) / len(oblong.power))
 
 
-def test_simulations_of_white_noise_agree_with_fishers_information():
-    likelihood = GridLikelihood(white((31, 37)), (0.5, 0.5), None, silent)
+def test_square_cells_are_judged_by_the_scatter_of_sixty_simulated_fits():
+    shape = (37, 31)
+    likelihood = GridLikelihood(white(shape), (0.5, 0.5), None, silent)
+    periodogram, used, waves = rings_behind(likelihood, white(shape), (0.5, 0.5))
     best = np.log([NOISE])
-    information = 2 * likelihood.count
-    prior = np.array([information / 2])
-    covariance, misfit = likelihood.uncertainty(noise_alone, best, prior, silent)
-    assert_allclose(1 / covariance, information + prior[0], rtol=0.2)
-    by_chance = (len(likelihood.power) - 1) / 2
-    assert misfit == pytest.approx(likelihood.cost(*noise_alone(best)) / by_chance, rel=0.2)
+    expected = Expectation(periodogram, used, silent).of(*noise_alone(best))
+    powers = [periodogram.power(white(shape, 10**6 + each))[used] for each in range(60)]
+    errors = powers / expected - 1
+    # Every ring's power goes as the noise squared, so each fit is a weighted mean.
+    prior = 900.0
+    information = 2 * waves.sum() + prior
+    moves = errors @ waves / information
+    by_chance = np.mean((errors - 2 * moves[:, None]) ** 2 @ waves) / 4
+
+    covariance, misfit = likelihood.uncertainty(noise_alone, best, np.array([prior]), silent)
+    assert_allclose(covariance, np.mean(moves**2) + prior / information**2, rtol=1e-6)
+    assert_allclose(covariance, 1 / information, rtol=0.25)
+    assert misfit == pytest.approx(likelihood.cost(*noise_alone(best)) / by_chance)
 
 
-def test_focusing_discounts_only_rings_that_longer_waves_leak_into():
+def test_focusing_discounts_a_ring_by_the_power_that_leaks_in_from_an_octave_below():
     model = ClutterModel(exponent=4)
     sensor = Sensor(height=1.5, noise=1e-14)
     values = np.array(generate_clutter(model, sensor, Patch(size=48, spacing=0.5))["tzz"])
     values[10:20, 14:30] = np.nan
     likelihood = GridLikelihood(values, (0.5, 0.5), None, silent)
-    wrong = model.replace(amplitude=1000)
-    unfocused = likelihood.cost(wrong, sensor)
+    periodogram, used, waves = rings_behind(likelihood, values, (0.5, 0.5))
+    expectation = Expectation(periodogram, used, silent)
+    expected = expectation.of(model, sensor)
+    heard = expectation.by_wavenumber(model, sensor)
+    leaked = np.sum(heard, axis=1, where=expectation.k < likelihood.wavenumber[:, None] / 2)
+    weights = waves / 2 * (1 - leaked / expected) ** 2
+    ratio = likelihood.power / expected
 
     likelihood.focus(model, sensor)
-    assert 0.02 < likelihood.cost(wrong, sensor) / unfocused < 0.3
-    likelihood.focus(QUIET, sensor)
-    assert likelihood.cost(wrong, sensor) == pytest.approx(unfocused)
-    spectrum = likelihood.spectrum(model, sensor)
-    theory = power_spectrum(model, sensor, spectrum.at)
-    assert np.median(spectrum.values / theory) == pytest.approx(1, abs=0.5)
+    cost = weights @ (ratio - np.log(ratio) - 1)
+    assert (leaked / expected).max() > 0.9
+    assert likelihood.cost(model, sensor) == pytest.approx(cost, rel=0.01)
+    theory = power_spectrum(model, sensor, likelihood.wavenumber) + 1e-14**2 * 0.25
+    assert_allclose(likelihood.spectrum(model, sensor).values, theory * ratio)
