@@ -89,7 +89,15 @@ def test_gridding_reports_rising_progress_over_fields_and_elevations():
     gs.Gridding(spacing=10).apply(data, progress=fractions.append)
     assert fractions == sorted(fractions)
     assert fractions[0] == 0
-    assert 0.65 < fractions[-1] <= 1
+    assert 0.9 < fractions[-1] <= 1
+
+
+def test_more_smoothing_follows_noisy_readings_less_closely():
+    easting, northing, noise = np.random.default_rng(0).uniform(0, 50, (3, 300))
+    data = stations(easting, northing, fields={"gz": noise})
+    rough = gs.Gridding(spacing=10, smoothing=0.01).apply(data)
+    smooth = gs.Gridding(spacing=10, smoothing=1000).apply(data)
+    assert smooth["gz"].std() < rough["gz"].std() / 2
 
 
 def test_too_fine_a_spacing_is_refused(monkeypatch):
@@ -97,8 +105,8 @@ def test_too_fine_a_spacing_is_refused(monkeypatch):
     with pytest.raises(gs.LimitError, match="4096 x 4097 nodes, and the limit is 16,777,216"):
         gs.Gridding(spacing=1).apply(data)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=0))
-    with pytest.raises(gs.LimitError, match=r"Gridding needs about 3\.4 GB"):
-        gs.Gridding(spacing=1).apply(stations([0, 4095, 0], [0, 0, 4095]))
+    with pytest.raises(gs.LimitError, match=r"Gridding needs about 2\.0 GB"):
+        gs.Gridding(spacing=1).apply(stations([0, 4999, 0], [0, 0, 1999]))
 
 
 def layer_slowly(places, values, shape, smoothing):

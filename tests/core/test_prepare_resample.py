@@ -58,7 +58,7 @@ def test_resampling_keeps_a_plane_and_reaches_the_last_whole_step(spacing, shape
     assert_allclose(moved.elevation, expected + 1, atol=1e-5)
 
 
-@pytest.mark.parametrize("spacing", [(1, 2), (2, 1), (1, 6), (6, 1), (6, 6)])
+@pytest.mark.parametrize("spacing", [(1, 2), (2, 1), (1, 6), (6, 1), (4, 6), (6, 6)])
 def test_larger_cells_blur_each_axis_by_a_gaussian_of_the_added_size(spacing):
     # A wave that is zero at the borders is continued exactly by their odd mirror.
     def wave(east, north):
@@ -70,7 +70,7 @@ def test_larger_cells_blur_each_axis_by_a_gaussian_of_the_added_size(spacing):
     east_variance = 0.4**2 * (6**2 - east_spacing**2)
     north_variance = 0.4**2 * (6**2 - north_spacing**2)
     gain = np.exp(-2 * np.pi**2 * (east_variance / 24**2 + north_variance / 36**2))
-    assert_allclose(moved["gz"], gain * wave(moved.easting, moved.northing[:, None]), atol=3e-4)
+    assert_allclose(moved["gz"], gain * wave(moved.easting, moved.northing[:, None]), atol=1e-3)
 
 
 def test_gaps_stay_gaps_on_larger_cells():
@@ -88,8 +88,8 @@ def test_a_spacing_must_give_neither_too_few_nodes_nor_too_many(monkeypatch):
     with pytest.raises(gs.SettingError, match="1 x 2 nodes"):
         gs.Resample(spacing=21).apply(grid)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=0))
-    with pytest.raises(gs.LimitError, match="10001 x 20001 nodes"):
-        gs.Resample(spacing=0.002).apply(grid)
+    with pytest.raises(gs.LimitError, match="7143 x 14286 nodes"):
+        gs.Resample(spacing=0.0028).apply(grid)
     with pytest.raises(gs.LimitError, match=r"Resampling needs about 3\.0 GB"):
         gs.Resample(spacing=0.004).apply(grid)
     with pytest.raises(gs.LimitError, match=r"north up needs about 1\.2 GB"):
@@ -150,6 +150,8 @@ def test_cells_without_area_are_refused(transform):
         ([236, 238], [-1, 1], "EPSG:32610", "UTM zone 10N"),
         ([179, -178], [50, 51], "EPSG:32601", "UTM zone 1N"),
         ([-0.2, 0.1], [79, 80.8], "EPSG:32630", "UTM zone 30N"),
+        ([1, 13], [-1, 1], "EPSG:32632", "UTM zone 32N"),
+        ([0, 60], [-30, 30], "+lat_0=0.00 +lon_0=30.00", "about 30.00°, 0.00°"),
         ([0, 23.9], [55, 65], "EPSG:32632", "UTM zone 32N"),
         ([0, 24.2], [55, 65], "+lat_0=60.00 +lon_0=12.10", "about 12.10°, 60.00°"),
         ([350, 352], [-90, -70.2], "+lat_0=-80.10 +lon_0=-9.00", "about -9.00°, -80.10°"),

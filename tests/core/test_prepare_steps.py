@@ -45,6 +45,34 @@ def test_the_steps_are_listed_in_their_usual_order_and_describe_themselves():
         assert "enabled" not in [each.name for each in parameters(step)]
 
 
+def test_the_defaults_are_those_that_saved_projects_and_scripts_rely_on():
+    assert gs.Ties() == gs.Ties(degree=1, enabled=True)
+    assert gs.Reduce() == gs.Reduce(normal=True, free_air=True, density=2670, elevation=None)
+    assert gs.Drop() == gs.Drop(marked=(), limit=None)
+    assert gs.Gridding() == gs.Gridding(spacing=None, reach=None, smoothing=1)
+    assert gs.Detrend() == gs.Detrend(degree=1)
+
+
+@pytest.mark.parametrize(
+    ("step", "setting", "least", "greatest"),
+    [
+        (gs.Ties, "degree", 0, 4),
+        (gs.Reduce, "density", 1, 10_000),
+        (gs.Reduce, "elevation", -12_000, 100_000),
+        (gs.Drop, "limit", 1, 1000),
+        (gs.Gridding, "spacing", 0.001, 1e7),
+        (gs.Gridding, "smoothing", 0.001, 10_000),
+        (gs.Crop, "west", -1e9, 1e9),
+        (gs.Detrend, "degree", 0, 5),
+    ],
+)
+def test_each_setting_takes_its_whole_range_and_no_more(step, setting, least, greatest):
+    for allowed, refused in ((least, least - 1), (greatest, greatest + 1)):
+        step(**{setting: allowed})
+        with pytest.raises(gs.SettingError):
+            step(**{setting: refused})
+
+
 @pytest.mark.parametrize("step", STEPS)
 def test_a_step_that_is_switched_off_returns_any_data_untouched(step):
     volume = gs.Volume(
@@ -138,8 +166,8 @@ def test_cropping_a_grid_keeps_the_nodes_on_the_limits_with_their_elevations():
 
 
 def test_cropping_points_keeps_those_within_every_limit():
-    points = stations([0, 5, 9, 5, 5, 2], [5, 5, 5, 0, 9, 7], time=np.arange(6))
-    assert_array_equal(gs.Crop(west=1, east=8, south=1, north=8).apply(points).time, [1, 5])
+    points = stations([0, 5, 9, 5, 5, 2], [25, 25, 25, 20, 29, 27], time=np.arange(6))
+    assert_array_equal(gs.Crop(west=1, east=8, south=21, north=28).apply(points).time, [1, 5])
     line = gs.Profile(distance=[-2, 0, 3, 7], fields={"gz": [1, 2, 3, 4]})
     assert_array_equal(gs.Crop(west=0, east=5, south=50).apply(line)["gz"], [2, 3])
 

@@ -44,7 +44,7 @@ class Coverage:
     Attributes
     ----------
     spacing
-        About a quarter of the distance between lines, or half of that between stations, in metres.
+        About a fifth of the distance between lines, or 0.4 of that between stations, in metres.
     reach
         Nodes further than this from any station are left empty, in metres.
     """
