@@ -246,6 +246,44 @@ def test_a_tiff_without_coordinates_or_of_complex_numbers_is_refused(tmp_path):
         read(tiff(tmp_path / "a.tif", np.complex64(VALUES[None])))
 
 
+@pytest.mark.parametrize(
+    ("dtype", "bands", "photometric", "is_picture"),
+    [
+        ("uint16", 3, "RGB", True),
+        ("uint8", 1, "PALETTE", True),
+        ("uint16", 3, "MINISBLACK", False),
+        ("uint8", 2, "MINISBLACK", False),
+    ],
+)
+def test_integers_are_a_picture_only_if_they_are_colours(
+    dtype, bands, photometric, is_picture, tmp_path
+):
+    path = tmp_path / "a.tif"
+    profile = {"transform": NORTH_UP, "dtype": dtype, "photometric": photometric}
+    with rasterio.open(path, "w", "GTiff", 3, 2, bands, **profile) as file:
+        file.write(np.array([VALUES[::-1]] * bands, dtype))
+    if is_picture:
+        with pytest.raises(ReadError, match="colour picture"):
+            read(path)
+    else:
+        assert_is_the_grid(read(path, value="1"))
+
+
+def test_bands_of_one_name_are_told_apart_by_number(tmp_path):
+    values = np.stack([-VALUES[::-1], VALUES[::-1]])
+    path = tiff(tmp_path / "a.tif", values, descriptions=("survey", "survey"))
+    assert_is_the_grid(read(path, value="survey 2"))
+
+
+def test_a_tiff_that_is_only_sheared_is_resampled_too(tmp_path):
+    path = tiff(tmp_path / "a.tif", PLANE[None], Affine(20, 0, 1000, 4, 30, 5000))
+    grid = read(path)
+    column = (grid.easting[3] - 1000) / 20
+    row = (grid.northing[5] - 5000 - 4 * column) / 30
+    # GDAL counts from the first cell's corner, and the plane from its centre.
+    assert grid["gz"][5, 3] / MGAL == pytest.approx(column - 0.5 + 100 * (row - 0.5), abs=0.01)
+
+
 def test_an_er_mapper_header_may_name_its_data_and_an_offset(tmp_path, saved):
     header = tiff(tmp_path / "a.ers", VALUES[None, ::-1], driver="ERS").read_text()
     values = (tmp_path / "a").read_bytes()
@@ -374,6 +412,27 @@ def test_a_grid_across_the_date_line_stays_in_one_piece(saved):
     assert 33_000 < np.ptp(found.easting) < 60_000
 
 
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (dataset().drop_vars("y"), "no coordinates"),
+        (dataset().drop_vars("x"), "no coordinates"),
+        (dataset().expand_dims(time=2, run=2), "'a' has 4 dimensions"),
+        (dataset(x=[1000, np.nan, 1040]), "coordinates are not numbers"),
+        (dataset(y=[5000, np.nan]), "coordinates are not numbers"),
+        (xr.Dataset({"a": 1.0}), "no grid and no columns"),
+        (b"CDF\5" + bytes(40), "64-bit data"),
+    ],
+)
+def test_netcdf_that_is_no_grid_is_refused_with_its_cause(content, cause, saved):
+    with pytest.raises(ReadError, match=cause):
+        read(saved("a.nc", content))
+
+
+def test_a_single_time_is_no_dimension(saved):
+    assert_is_the_grid(read(saved("a.nc", dataset().expand_dims(time=1)), value="a"))
+
+
 def test_written_netcdf_states_the_ranges_that_gmt_needs(tmp_path):
     write(
         tmp_path / "a.nc", Grid(origin=(1000, 5000), spacing=(20, 30), fields={"gz": VALUES * MGAL})
@@ -448,6 +507,11 @@ def test_uneven_ubc_cells_are_divided_into_the_finest(saved):
     assert imported.notes[-1].kind == ReadNote.UNEVEN_RESAMPLED
 
 
+def test_a_mesh_with_one_thin_cell_is_not_divided_without_end(saved):
+    saved("a.den", model([1, 2] * 4))
+    assert read(saved("a.msh", "2 2 2\n500 0 0\n2*20\n2*30\n1 999\n")).shape == (100, 2, 2)
+
+
 def test_a_mesh_of_three_cells_each_way_is_not_a_table(saved):
     saved("a.den", model(range(27)))
     assert read(saved("a.msh", "3 3 3\n500 0 0\n1 1 1\n2 2 2\n3 3 3\n")).shape == (3, 3, 3)
@@ -512,6 +576,13 @@ def test_a_geotiff_keeps_oblong_cells_and_the_sensor_height(tmp_path):
     write(tmp_path / "a.TIFF", grid)
     assert_is_the_grid(read(tmp_path / "a.TIFF"))
     assert read(tmp_path / "a.TIFF").height == 1.5
+
+
+def test_progress_is_shared_evenly_among_files(saved):
+    paths = [saved(f"{name}.gxf", gxf("1 2 3 4 5 6")) for name in ("GNE", "GUV")]
+    done = []
+    assert list(read(paths, progress=done.append).fields) == ["txy", "tuv"]
+    assert done == [0.5, 1]
 
 
 def test_sidecars_give_the_unit_and_the_crs_of_a_silent_file(saved):

@@ -91,6 +91,17 @@ def test_a_row_of_units_belongs_to_the_names_above_it_but_e_and_n_are_names(open
     assert found.easting.tolist() == EASTING
 
 
+@pytest.mark.parametrize("title", ["2024,7", "Survey,of,2024,7", "Made in 2024"])
+def test_a_title_with_numbers_in_half_of_the_columns_is_not_data(title, opened):
+    found = opened(f"{title}\n" + stations({"gz": [1, 2, 3], "sd": [4, 5, 6]})).data
+    assert found.easting.tolist() == EASTING
+
+
+def test_columns_of_one_name_are_told_apart_by_their_numbers(opened):
+    text = "x,y,reading,reading\n1000,2000,7,1\n1370,2040,9,2\n1100,2900,8,3\n"
+    np.testing.assert_allclose(opened(text, value="reading 4").data["gz"] / MGAL, [1, 2, 3])
+
+
 def test_a_row_may_end_in_empty_cells_or_a_comment_but_not_in_another_number(opened):
     assert opened("x,y,gz\n1,2,3\n4,7,5\n9,3,2,,\n8,1,4,# wet\n").data.shape == (4,)
     with pytest.raises(ReadError, match="Row 4 has 4 cells where the others have 3"):
@@ -210,6 +221,11 @@ def test_a_unit_is_meant_for_the_fields_that_can_be_in_it(opened):
     imported = opened(stations({"gz": [1, 2, 3], "tzz": [4, 5, 6], "txx": [0, 1, 2]}), unit="uGal")
     assert (imported.data["gz"][0], imported.data["tzz"][0]) == pytest.approx((1e-8, 4 * E), abs=0)
     assert imported.notes == ("The file states no unit, so E is assumed for gradient.",)
+
+
+def test_a_unit_that_no_field_can_be_in_is_refused(opened):
+    with pytest.raises(ReadError, match="'E' is not a unit of gz"):
+        opened(stations({"gz": [1, 2, 3]}), unit="E")
 
 
 def test_heights_and_elevations_are_told_apart_and_put_in_metres(opened):
@@ -344,6 +360,12 @@ def test_numbers_are_degrees_if_in_range_and_too_fine_for_metres(
     assert imported.options.coordinates == unit
 
 
+def test_a_dense_line_in_metres_is_not_degrees_for_its_tiny_area(opened):
+    along = 50 + np.arange(10.0)
+    text = table({"x": along, "y": 60 + 0.01 * np.sin(along), "gz": np.ones(10)})
+    assert opened(text).options.coordinates == "m"
+
+
 def test_the_users_unit_overrules_a_crs_in_degrees(opened):
     found = opened(stations({"gz": [1, 2, 3]}), crs="EPSG:4326", coordinates="km").data
     assert (found.northing[0], found.crs) == (2_000_000, None)
@@ -414,6 +436,11 @@ def test_rows_that_fill_under_a_tenth_of_a_lattice_are_stations(opened):
 def test_values_that_no_survey_of_that_size_has_are_doubted(heading, length, values, kind, opened):
     imported = opened(table({"distance": [0, length], heading: values}))
     assert kinds(imported) == ([kind] if kind else [])
+
+
+def test_a_survey_is_as_wide_as_its_longer_side_either_way(opened):
+    columns = {"x": NORTHING, "y": EASTING, "gz (mGal)": [0, 500, 1000]}
+    assert "over 900 m" in opened(table(columns)).notes[0]
 
 
 def test_a_doubt_gives_the_range_and_the_longer_side(opened):
