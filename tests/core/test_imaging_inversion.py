@@ -315,7 +315,7 @@ def test_an_inversion_too_big_for_memory_is_refused_with_its_size(monkeypatch):
     monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 2e8}))
     settings = gs.CompactSettings(components=("gz", "tzz"), layers=996, coarsen=2)
     assert compact.memory_needed((200, 400), settings, 2) == 100 * 200 * 1000 * 114
-    with pytest.raises(gs.GravstudioError, match=r"2\.3 GB"):
+    with pytest.raises(gs.LimitError, match=r"2\.3 GB"):
         gs.invert_compact(grid(gz=np.zeros((200, 400))), settings)
 
 

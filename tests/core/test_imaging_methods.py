@@ -8,6 +8,7 @@ from scipy.special import gammainc
 import gravstudio as gs
 from gravstudio.core.imaging import spreading, wavenumber
 from gravstudio.core.imaging.dexp import _extremes
+from gravstudio.core.machine import WORKERS
 from tests.references import G, rms, window_weights
 
 NORTH, EAST = np.meshgrid(3.0 * np.arange(12), 2.0 * np.arange(20), indexing="ij")
@@ -159,5 +160,12 @@ def test_only_the_thirty_strongest_extremes_are_kept():
 @pytest.mark.parametrize(("method", "size"), [(gs.image_density, 0.8), (gs.image_dexp, 2.2)])
 def test_an_image_too_big_for_memory_is_refused_with_its_size(monkeypatch, method, size):
     monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 2e8}))
-    with pytest.raises(gs.GravstudioError, match=f"1000 layers needs about {size} GB"):
+    with pytest.raises(gs.LimitError, match=f"1000 layers needs about {size} GB"):
         method(grid(gz=np.zeros((320, 500))), gs.ImagingSettings(layers=1000, edges="none"))
+
+
+def test_an_images_memory_counts_its_cells_and_each_threads_padded_spectra(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(wavenumber, "require_memory_for_image", lambda size, _: sizes.append(size))
+    gs.image_density(grid(gz=WAVE), SETTINGS.replace(edges="mirror"))
+    assert sizes == [5 * 5 * WAVE.size + 8 * (6 + 2 * WORKERS) * 4 * WAVE.size]

@@ -162,3 +162,13 @@ def test_a_lacking_component_is_derived_once_and_a_measured_one_is_kept():
     assert list(data.spectra) == ["tuv", "tzz"]
     assert_allclose(data.frame.grid["tuv"], k / 2 * gz, atol=1e-12)
     assert_allclose(data.frame.grid["tzz"], 5 * gz)
+
+
+def test_the_axis_cuts_are_the_spectra_of_the_grids_sums_along_the_other_axis():
+    gz = np.random.default_rng(0).normal(size=(11, 14))
+    data = prepared(gz)
+    levelled = gz - data.spectra["gz"].plane.level
+    for name, across in (("east", 0), ("north", 1)):
+        expected = abs(np.fft.rfft(levelled.sum(axis=across)))
+        found = data.axes[name].amplitude[::32]
+        assert_allclose(found / found.max(), expected / expected.max())

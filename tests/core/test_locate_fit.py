@@ -98,6 +98,7 @@ def test_the_papers_block_lies_under_a_grid_ten_depths_wide():
 
 
 def test_the_mass_study_weighs_the_block_in_each_material(monkeypatch):
+    assert mass_study.DEPTHS == (1, 2, 3, 5, 10, 20, 30, 40, 50)
     monkeypatch.setattr(mass_study, "DEPTHS", (1, 10))
     study = mass_study.mass_study()
     true = 0.54 * np.array([19300, 10800, 7850, 3520, 2850, 2650, 2450, 1720])

@@ -127,6 +127,8 @@ def test_the_scaled_tzz_peaks_over_a_point_at_its_own_distance(level):
     [
         ((2, 3, 4), True),
         ((3, 3, 4), False),
+        ((1, 3.9, 4), False),
+        ((3.9, 1, 4), False),
         ((1, 0, 1.4), True),
         ((1, 0, 1.3), False),
         ((1, 0, 11.9), True),
@@ -316,3 +318,29 @@ def test_leaving_over_three_tenths_of_the_anomaly_is_warned_of(mass, percent):
     found = report(anomaly, replace(fit, moments=[np.array([mass])]), rivals={})
     assert [note.split()[3] for note in found.warnings] == percent
     assert set(kinds(found)) <= {LocateNote.UNEXPLAINED}
+
+
+@pytest.mark.parametrize(("shape", "reach"), [((20, 30), 1), ((100, 90), 1.8)])
+def test_a_pick_reaches_two_cells_or_a_twenty_fifth_of_the_grid(monkeypatch, shape, reach):
+    monkeypatch.setattr(source_search, "_likeliest_place", lambda _, residual, allowed: allowed)
+    monkeypatch.setattr(source_search, "_with_source_at", lambda _, fit, allowed: allowed)
+    grid = gs.Grid(origin=(0, 0), spacing=(0.5, 0.7), fields={"gz": np.zeros(shape)})
+    anomaly = Anomaly(grid, "level")
+    allowed = source_search.add_picked_source(anomaly, anomaly.fit_background(), (5.13, 7.21))
+    offsets = np.hypot(grid.easting - 5.13, grid.northing[:, None] - 7.21).ravel()
+    assert (allowed == (offsets <= offsets.min() + reach)).all()
+
+
+def test_a_survey_mirrored_and_ten_times_the_size_has_sources_to_match():
+    gz = newton((-9, 6, 5, 5000), (8, -7, 4, -2000)) + 5e-11 * WHITE
+    settings = gs.LocateSettings(most=2)
+    small = gs.locate_sources(survey(gz), settings)
+    south_west = 10 * np.array(survey(gz).origin[::-1])
+    enlarged = gs.Grid(origin=south_west, spacing=(12.5, 10), fields={"gz": gz.T}, height=7.5)
+    large = gs.locate_sources(enlarged, settings)
+    for one, other in zip(small.sources, large.sources, strict=True):
+        lengths = [one.northing, one.easting, one.depth, one.northing_error]
+        found = [other.easting, other.northing, other.depth, other.easting_error]
+        assert_allclose(found, 10 * np.array(lengths), rtol=1e-3)
+        assert other.mass == pytest.approx(100 * one.mass, rel=1e-3)
+        assert other.direct_mass == pytest.approx(100 * one.direct_mass, rel=1e-2)

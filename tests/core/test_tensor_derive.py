@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import gravstudio as gs
 from gravstudio.core.fourier import Frame
 from gravstudio.core.progress import silent
+from gravstudio.core.tensor.derive import with_uv
 from gravstudio.core.tensor.levels import pull_of_copies
 from gravstudio.core.tensor.recover import default_components, gz_spectrum, transform_all
 from tests.references import E
@@ -173,3 +174,18 @@ def test_settings_that_leave_nothing_are_refused(values):
 def test_a_grid_without_gravity_is_refused():
     with pytest.raises(gs.DataError, match="neither gravity"):
         gs.derive_tensor(grid(density=COSINE))
+
+
+def test_uv_is_half_of_tyy_less_txx():
+    assert with_uv({"txx": 3, "tyy": 11}) == {"txx": 3, "tyy": 11, "tuv": 4}
+
+
+def test_swapping_east_and_north_swaps_the_components():
+    gz = 1e-6 * np.exp(-((EAST - 17) ** 2 + (NORTH - 20) ** 2) / 40)
+    settings = gs.TensorSettings(edges="ramp")
+    plain = gs.derive_tensor(grid(gz=gz), settings)
+    swapped = gs.derive_tensor(
+        gs.Grid(origin=(0, 0), spacing=(3, 2), fields={"gz": gz.T}), settings
+    )
+    for name, other in (("txx", "tyy"), ("tyy", "txx"), ("txz", "tyz"), ("gx", "gy")):
+        assert_allclose(swapped[other].T, plain[name], atol=1e-9 * plain[name].max())

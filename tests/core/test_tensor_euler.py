@@ -109,3 +109,9 @@ def test_a_large_grid_is_sampled_at_every_other_node_and_gives_at_most_3000():
     tensor = tensor_over(deep, shape=(203, 205))
     assert len(gs.euler_solutions(tensor, gs.EulerSettings(method="gz", window=199))) == 3 * 4
     assert len(gs.euler_solutions(tensor, gs.EulerSettings(method="gz"))) == 3000
+
+
+def test_by_default_the_whole_tensor_is_solved_for_points_in_windows_of_nine():
+    assert gs.EulerSettings() == gs.EulerSettings(
+        method="tensor", index=2, window=9, tolerance=0.05
+    )

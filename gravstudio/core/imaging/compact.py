@@ -46,23 +46,6 @@ _DATA_READY = 0.02
 _OBJECTIVE_READY = 0.05
 _NEARLY_DONE = 0.99
 
-COMPACT_SETTINGS = [
-    "components",
-    "depth",
-    "layers",
-    "regional",
-    "edges",
-    "lower",
-    "upper",
-    "noise",
-    "compactness",
-    "smoothness",
-    "weighting",
-    "background",
-    "coarsen",
-]
-"""The settings that it reads, and so those that put its result out of date."""
-
 
 @dataclass(frozen=True)
 class Inversion:
