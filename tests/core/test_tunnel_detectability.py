@@ -116,3 +116,10 @@ def test_a_trial_is_refused_just_past_its_limits(allowed, refused, settings):
     with pytest.raises(SettingError) as refusal:
         TunnelTrial(**refused)
     assert refusal.value.settings == settings
+
+
+def test_fewer_lines_are_the_first_of_the_trials_own():
+    detector = Detector(TunnelTrial(lines=12_000), "paper")
+    fewer = detector.peaks(lines=10_500)
+    assert len(fewer) == 10_500
+    assert np.mean(np.isin(fewer, detector.peaks())) > 0.95

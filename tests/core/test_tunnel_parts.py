@@ -256,3 +256,10 @@ def test_chances_are_counted_and_in_the_tail_follow_the_law_of_a_maximum():
     assert chance_of(5, by_chance) == pytest.approx(0.04 * fall)
     assert threshold(0.04 * fall, by_chance) == pytest.approx(5, abs=1e-3)
     assert threshold(0.25, by_chance) == pytest.approx(3, abs=0.002)
+
+
+@pytest.mark.parametrize(("affordable", "drawn"), [(10, 1000), (1200, 1500)])
+def test_a_dear_search_draws_fewer_empty_lines_but_at_least_1000(monkeypatch, affordable, drawn):
+    monkeypatch.setattr("gravstudio.core.tunnel.search._EFFORT", affordable * 4 * 14)
+    background = known_background(STATIONS, None, Sensor(noise=E))
+    assert len(Search([background], TEMPLATES, signed=True).by_chance(0)) == drawn

@@ -79,7 +79,7 @@ def test_a_fit_may_go_a_little_past_the_depths_that_are_searched(depth, fitted):
     assert found.candidates[0].depth == pytest.approx(fitted, abs=0.01)
 
 
-@pytest.mark.parametrize(("stations", "most"), [(23, 2), (26, 3), (60, 5)])
+@pytest.mark.parametrize(("stations", "most"), [(15, 1), (23, 2), (26, 3), (60, 5)])
 def test_at_most_five_tunnels_are_listed_or_one_for_eight_readings(stations, most):
     at = np.arange(float(stations))
     positions = (np.arange(6) + 0.5) * stations / 6
@@ -273,3 +273,23 @@ def test_a_grid_of_more_than_400_nodes_a_side_is_thinned(rows, step):
     thinned = map_tunnels(grid, KNOWN.replace(depth=2), "rows").grid
     assert thinned.spacing == (0.8 * step, step)
     assert np.array_equal(thinned["tzz"], grid["tzz"][::step, ::step])
+
+
+def test_a_course_is_as_wide_as_the_coarser_spacing():
+    values = np.tile(tunnel(113, 2, 0.4), (10, 1))
+    grid = gs.Grid(origin=(100, 0), spacing=(1, 2), fields={"tzz": values}, height=HEIGHT)
+    found = map_tunnels(grid, KNOWN.replace(depth=2), "rows")
+    assert found.mean_strength == pytest.approx(found.strength[0, 13:15].mean(), rel=0.01)
+
+
+def test_a_line_without_noise_is_given_a_millionth_of_its_spread():
+    at = X[:10]
+    values = tunnel(104.3, 2, 0.4, at)
+    background = scan(values, TunnelSettings(depth=2), at).background
+    assert background.noise == pytest.approx(1e-6 * values.std(), abs=0, rel=1e-6)
+
+
+def test_the_papers_filter_reports_its_progress_in_eighths():
+    fractions = []
+    scan(noise(0), KNOWN.replace(filter="paper", depth=2), progress=fractions.append)
+    assert fractions[-8:] == pytest.approx(np.arange(8) / 8)

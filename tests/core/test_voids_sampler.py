@@ -349,3 +349,10 @@ def test_the_summary_gives_the_mean_and_the_central_90_percent():
     summary = replace(diagnosed(), samples={"depth": draws}).summary["depth"]
     assert summary["mean"] == pytest.approx(200 * 401 / 6)
     assert (summary["q05"], summary["q95"]) == pytest.approx((10**2, 190**2))
+
+
+def test_a_cluster_of_few_states_is_fitted_as_if_it_had_five_more():
+    states = np.random.default_rng(11).normal(size=(20, 10))
+    factor, _ = Proposal.fitted(states, 1, np.random.default_rng(0)).factors
+    expected = 0.95**2 * (19 + 0.5) / (20 + 5) * np.cov(states.T)
+    assert factor @ factor.T == pytest.approx(expected, abs=1e-7)
