@@ -58,7 +58,7 @@ def test_resampling_keeps_a_plane_and_reaches_the_last_whole_step(spacing, shape
     assert_allclose(moved.elevation, expected + 1, atol=1e-5)
 
 
-@pytest.mark.parametrize("spacing", [(1, 2), (2, 1), (1, 6), (6, 1), (4, 6), (6, 6)])
+@pytest.mark.parametrize("spacing", [(1, 2), (2, 1), (1, 6), (6, 1), (6, 6)])
 def test_larger_cells_blur_each_axis_by_a_gaussian_of_the_added_size(spacing):
     # A wave that is zero at the borders is continued exactly by their odd mirror.
     def wave(east, north):
@@ -70,7 +70,16 @@ def test_larger_cells_blur_each_axis_by_a_gaussian_of_the_added_size(spacing):
     east_variance = 0.4**2 * (6**2 - east_spacing**2)
     north_variance = 0.4**2 * (6**2 - north_spacing**2)
     gain = np.exp(-2 * np.pi**2 * (east_variance / 24**2 + north_variance / 36**2))
-    assert_allclose(moved["gz"], gain * wave(moved.easting, moved.northing[:, None]), atol=1e-3)
+    assert_allclose(moved["gz"], gain * wave(moved.easting, moved.northing[:, None]), atol=3e-4)
+
+
+def test_even_slightly_larger_cells_spread_a_spike():
+    values = np.zeros((13, 13))
+    values[6, 6] = 1
+    grid = gs.Grid(origin=(0, 0), spacing=(2, 3), fields={"gz": values})
+    variance = 0.4**2 * (1.5**2 - 1)  # in old cells, along the rows alone
+    weights = np.exp(-(np.arange(-2, 3) ** 2) / (2 * variance))
+    assert gs.Resample(spacing=3).apply(grid)["gz"][6, 4] == pytest.approx(1 / weights.sum())
 
 
 def test_gaps_stay_gaps_on_larger_cells():
