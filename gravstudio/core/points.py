@@ -30,6 +30,8 @@ _LENGTHS_PER_WANDER = 10
 # Readings are kept this share of a line's length from its middle: a little over half, so that
 # those at its very ends are not lost.
 _HALF_LENGTH = 0.505
+# No reading is trusted as if its error were less than this share of the median one.
+_LEAST_RELATIVE_ERROR = 0.1
 
 
 def vertical_field(data: Survey, wanted: str | None) -> Literal["gz", "tzz"]:
@@ -127,6 +129,27 @@ def _stated_errors(readings: Readings, field: str, known: Array) -> Array | None
         return None
     # A reading without an error is trusted no more than the worst.
     return np.nan_to_num(errors, nan=np.nanmax(errors))
+
+
+def relative_variances(errors: Array | None, count: int) -> Array:
+    """Weigh readings against each other, whatever the true level of their noise.
+
+    Parameters
+    ----------
+    errors
+        The stated standard deviation of each reading, in any one unit; None if there are none.
+    count
+        The number of readings.
+
+    Returns
+    -------
+    Array
+        The square of each error over the median one. Without errors, all are 1.
+    """
+    if errors is None or not errors.any():
+        return np.ones(count)
+    relative = errors / np.median(errors[errors > 0])
+    return np.maximum(relative, _LEAST_RELATIVE_ERROR) ** 2
 
 
 def default_line(data: Grid | Stations) -> tuple[Point, Point]:

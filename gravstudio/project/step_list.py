@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from gravstudio.core.errors import DataError
 from gravstudio.core.grid import Grid
 from gravstudio.core.notes import Note, warning
-from gravstudio.core.prepare.steps import STEPS, Reduce, Step
+from gravstudio.core.prepare.steps import STEPS, Gridding, GroundFromTerrain, Reduce, Resample, Step
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.volume import Volume
@@ -88,9 +88,20 @@ def last_place_for(step: type[Step], kind: type, steps: Sequence[Step]) -> int |
         given = kind_after(kind, steps[:place])
         # A step that changes the kind must not pull the ground from under a later one that does.
         changed_later = step.GIVES is not None and kind_after(given, steps[place:]) is not given
-        if given in step.TAKES and not changed_later:
+        lacks_ground = step is Reduce and _lose_the_elevations(steps[:place])
+        if given in step.TAKES and not changed_later and not lacks_ground:
             return place
     return None
+
+
+def _lose_the_elevations(steps: Sequence[Step]) -> bool:
+    """Tell whether some steps move the data to new nodes, and do not then give them a ground."""
+    for step in reversed(steps):
+        if step.enabled and isinstance(step, GroundFromTerrain):
+            return False
+        if step.enabled and isinstance(step, Gridding | Resample):
+            return True
+    return False
 
 
 def usual_place_for(step: type[Step], steps: Sequence[Step]) -> int:

@@ -82,9 +82,9 @@ def test_the_default_reach_is_the_layouts_but_at_least_a_cell_and_a_half():
         )
 
 
-def test_gridding_reports_rising_progress_over_fields_and_elevations():
+def test_gridding_reports_rising_progress_over_its_fields():
     easting, northing = np.random.default_rng(0).uniform(0, 50, (2, 40))
-    data = stations(easting, northing, fields={"gz": np.sin(easting)}, elevation=np.cos(northing))
+    data = stations(easting, northing, fields={"gz": np.sin(easting), "tzz": np.cos(northing)})
     fractions = []
     gs.Gridding(spacing=10).apply(data, progress=fractions.append)
     assert fractions == sorted(fractions)

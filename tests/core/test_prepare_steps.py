@@ -226,13 +226,8 @@ def test_steps_before_the_ties_pass_on_errors_elevations_and_times():
     assert_allclose(data.elevation, hillside(data.easting, data.northing))
 
 
-def test_reducing_comes_to_the_same_before_gridding_and_resampling_as_after():
-    easting, northing = scattered(150)
-    ground = 300 + 20 * np.sin(easting / 20) * np.cos(northing / 30)
-    data = stations(easting, northing, 1e-7 * easting - 2e-6 * ground, elevation=ground, height=1)
-
-    def regridded(data):
-        return gs.Resample(spacing=15).apply(gs.Gridding(spacing=10, reach=30).apply(data))
-
-    reduce = gs.Reduce(normal=False).apply
-    assert_allclose(reduce(regridded(data))["gz"], regridded(reduce(data))["gz"], atol=1e-7)
+def test_reducing_after_gridding_says_to_reduce_first():
+    easting, northing = scattered(30)
+    grid = gs.Gridding(spacing=10).apply(stations(easting, northing, elevation=northing))
+    with pytest.raises(gs.DataError, match="reduce first"):
+        gs.Reduce(normal=False).apply(grid)

@@ -87,6 +87,8 @@ def test_a_new_step_goes_as_late_as_it_can_work():
     steps = (gs.Crop(), gs.Gridding(), gs.Detrend())
     assert last_place_for(gs.Crop, gs.Stations, steps) == 3
     assert last_place_for(gs.Drop, gs.Stations, steps) == 1
+    assert last_place_for(gs.Reduce, gs.Stations, steps) == 1  # a grid has lost the elevations
+    assert last_place_for(gs.Reduce, gs.Stations, (*steps, gs.GroundFromTerrain())) == 4
     assert last_place_for(gs.Gridding, gs.Stations, steps) is None
     assert last_place_for(gs.Resample, gs.Stations, ()) is None
 

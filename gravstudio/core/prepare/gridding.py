@@ -165,8 +165,7 @@ def grid_stations(
 ) -> Grid:
     """Grid each field by an equivalent layer.
 
-    Any elevations go through the same filter as the fields, so that reducing the grid comes to very
-    nearly the same as gridding reduced stations.
+    The grid has no elevations: the ground between the stations is not known.
 
     Parameters
     ----------
@@ -200,22 +199,15 @@ def grid_stations(
     nodes = _Nodes.around(stations, spacing)
     _log.debug("Gridding onto %s nodes at %g m, with a reach of %g m", nodes.shape, spacing, reach)
 
-    layers = len(stations.fields)
-    if stations.elevation is not None:
-        layers += 1
-    stages = (part(progress, done / layers, (done + 1) / layers) for done in range(layers))
-    fields = {
-        name: nodes.gridded(values, reach, smoothing, next(stages))
-        for name, values in stations.fields.items()
-    }
-    elevation = None
-    if stations.elevation is not None:
-        elevation = nodes.gridded(stations.elevation, reach, smoothing, next(stages))
+    fields = {}
+    count = len(stations.fields)
+    for done, (name, values) in enumerate(stations.fields.items()):
+        stage = part(progress, done / count, (done + 1) / count)
+        fields[name] = nodes.gridded(values, reach, smoothing, stage)
     return Grid(
         origin=nodes.origin,
         spacing=(spacing, spacing),
         fields=fields,
         height=stations.mean_height,
-        elevation=elevation,
         crs=stations.crs,
     )

@@ -83,7 +83,8 @@ def reduced(
         stations = stations.with_verticals(elevation=elevation)
     if stations.elevation is None and (free_air or density):
         raise DataError(
-            "The data have no elevations. Open them with that column, or give one for all.",
+            "The data have no elevations. Open them with that column, or give one for all. "
+            "Gridding and resampling do not keep them, so reduce first.",
             settings=["elevation"],
         )
 

@@ -271,7 +271,7 @@ class Gridding(Step):
     """Grid stations or lines by equivalent sources.
 
     The grid has square cells, and lies at the stations' mean height above the ground. Their
-    elevations, if they have any, are gridded as their fields are.
+    elevations are not kept.
 
     Other Parameters
     ----------------
@@ -393,8 +393,8 @@ def _require_some(kept: Array) -> None:
 class Resample(Step):
     """Put a grid on square cells of another size.
 
-    The south-west node stays where it is. The fields, and any elevations, are interpolated by cubic
-    splines. For larger cells they are smoothed first, so that nothing aliases.
+    The south-west node stays where it is. The fields are interpolated by cubic splines. For larger
+    cells they are smoothed first, so that nothing aliases. The nodes' elevations are not kept.
 
     Other Parameters
     ----------------

@@ -8,6 +8,7 @@ import numpy as np
 from gravstudio.core.clutter.covariance import Covariance, contrasts, distances_between
 from gravstudio.core.clutter.model import ClutterModel, Sensor
 from gravstudio.core.fields import Array
+from gravstudio.core.points import relative_variances
 from gravstudio.core.tunnel.templates import station_spacing
 
 
@@ -27,8 +28,6 @@ _SHAPES = (
 )
 # Each is tried with these ratios of its greatest variance to the noise's.
 _CLUTTER_TO_NOISE = 10.0 ** np.arange(0.25, 6.5, 0.55)
-# No reading is trusted as if its error were less than this share of the median one.
-_LEAST_RELATIVE_ERROR = 0.1
 # The amplitudes that a `ClutterModel` accepts.
 _LEAST_AMPLITUDE = 1e-30
 _GREATEST_AMPLITUDE = 1e30
@@ -140,7 +139,7 @@ def candidate_backgrounds(
     from scipy.linalg import eigh
 
     detrended = contrasts(stations[:, None])
-    noise = (detrended.T * _relative_variances(errors, len(stations))) @ detrended
+    noise = (detrended.T * relative_variances(errors, len(stations))) @ detrended
     # Random ground has no finite field at its own surface, so sensors on it need some clearance.
     to_surface = sensor.height or station_spacing(stations) / 2
     backgrounds: list[Background] = []
@@ -191,14 +190,6 @@ def _clutter_covariance(stations: Array, model: ClutterModel, sensor: Sensor) ->
     """Compute the clutter's covariance between stations, up to what detrending removes."""
     distances = distances_between(stations[:, None])
     return Covariance(distances, model.distance(sensor.height)).of(model, sensor)
-
-
-def _relative_variances(errors: Array | None, count: int) -> Array:
-    """Square the stated errors over their median. Without any, all stations weigh the same."""
-    if errors is None or not errors.any():
-        return np.ones(count)
-    relative = errors / np.median(errors[errors > 0])
-    return np.maximum(relative, _LEAST_RELATIVE_ERROR) ** 2
 
 
 def _amplitude_times(model: ClutterModel, factor: float) -> float:

@@ -5,6 +5,7 @@ from scipy import linalg
 from scipy.special import expit, logit, logsumexp
 
 from gravstudio.core.fields import Array
+from gravstudio.core.points import relative_variances
 from gravstudio.core.stations import Stations
 from gravstudio.core.units import G
 from gravstudio.core.voids import kernel
@@ -25,8 +26,6 @@ from gravstudio.core.voids.priors import with_priors
 from gravstudio.core.voids.settings import VoidSettings
 from gravstudio.core.voids.soil import soil_covariance
 
-# No reading is trusted as if its error were less than this share of the median one.
-_LEAST_RELATIVE_ERROR = 0.1
 # Uniform draws keep this far from 0 and 1, where their logarithms and logits are infinite.
 _UNIFORM_MARGIN = 1e-9
 # A contrast drawn from the prior is weakened by no more than this share, so it keeps its sign.
@@ -97,7 +96,7 @@ class VoidModel:
         self.length = np.ptp(points, axis=0).max()
         self.spread = readings.std()
         self.offset = self.settings.offset or 0.0
-        self.white = _relative_variances(stations)
+        self.white = relative_variances(stations.error, len(stations.easting))
 
         soil = soil_covariance(points, heights, self.field, settings.clutter)
         if settings.clutter:  # its level is large and is the offset's to explain
@@ -314,15 +313,6 @@ class VoidModel:
         log_likelihood = fits.log_likelihood.reshape(len(log_odds), len(log_noise))
         terms = log_likelihood + odds_weights[:, None] + noise_density - logsumexp(noise_density)
         return float(logsumexp(terms))
-
-
-def _relative_variances(stations: Stations) -> Array:
-    """Square the stated errors over their median. Without any, all stations weigh the same."""
-    errors = stations.error
-    if errors is None or not errors.any():
-        return np.ones(stations.shape)
-    relative = errors / np.median(errors[errors > 0])
-    return np.maximum(relative, _LEAST_RELATIVE_ERROR) ** 2
 
 
 def _axis_angles(doubled: Array) -> Array:
