@@ -168,6 +168,24 @@ def test_surfer_7_passes_over_unknown_sections_and_uses_its_own_blank(saved):
     assert_is_the_grid(read(saved("a.grd", b"".join(sections))), [[1, 2, 3], [4, np.nan, 6]])
 
 
+def test_binary_surfer_counts_the_values_that_are_lost(saved):
+    header = b"DSBB" + struct.pack("<2H6d", 3, 2, 1000, 1040, 5000, 5030, 1, 6)
+    values = VALUES.astype("<f4").tobytes()
+    assert_is_the_grid(read(saved("a.grd", header + values)))
+    with pytest.raises(ReadError, match="5 of the 6 values"):
+        read(saved("a.grd", header + values[:-4]))
+
+
+def test_zero_can_be_a_null(saved):
+    found = read(saved("a.gxf", gxf("1 2 3 4 0 6", DUMMY=0)))
+    assert_is_the_grid(found, [[1, 2, 3], [4, np.nan, 6]])
+
+
+def test_a_gxf_that_gives_only_its_size_has_unit_cells_from_the_origin(saved):
+    found = read(saved("a.gxf", "#POINTS\n3\n#ROWS\n2\n#GRID\n1 2 3 4 5 6\n"))
+    assert (found.origin, found.spacing) == ((0, 0), (1, 1))
+
+
 def test_a_written_surfer_header_gives_the_geometry_and_the_range(tmp_path):
     write(
         tmp_path / "a.grd", Grid(origin=(1000, 5000), spacing=(20, 30), fields={"tzz": VALUES * E})
@@ -267,6 +285,20 @@ def test_integers_are_a_picture_only_if_they_are_colours(
             read(path)
     else:
         assert_is_the_grid(read(path, value="1"))
+
+
+def test_a_bands_unit_may_be_in_its_tags(tmp_path):
+    path = tiff(tmp_path / "a.tif", VALUES[None, ::-1])
+    with rasterio.open(path, "r+") as file:
+        file.update_tags(1, UNITS="uGal")
+    assert_is_the_grid(read(path), unit=1e-8)
+
+
+def test_progress_through_bands_starts_where_the_last_file_ended(tmp_path):
+    done = []
+    paths = [tiff(tmp_path / f"{name}.tif", VALUES[None]) for name in ("GNE", "GUV")]
+    read(paths, progress=done.append)
+    assert done == [0, 0.5]
 
 
 def test_bands_of_one_name_are_told_apart_by_number(tmp_path):
@@ -459,6 +491,7 @@ def test_a_bare_matrix_says_what_it_assumes_until_it_is_told(tmp_path):
 def test_an_array_of_three_columns_is_a_table_unless_it_is_said_to_be_a_matrix(tmp_path):
     np.save(tmp_path / "a.npy", [[100, 500, 1], [170, 520, 2], [130, 590, 3], [110, 530, 4]])
     assert read(tmp_path / "a.npy").northing.tolist() == [500, 520, 590, 530]
+    assert read(tmp_path / "a.npy", x="2", y="1").easting.tolist() == [500, 520, 590, 530]
     assert read(tmp_path / "a.npy", layout="matrix").shape == (4, 3)
 
 
@@ -472,7 +505,7 @@ def test_an_array_of_three_columns_is_a_table_unless_it_is_said_to_be_a_matrix(t
     ],
 )
 def test_nameless_text_is_a_matrix_if_it_has_six_like_columns(offsets, is_matrix, tmp_path):
-    values = np.random.default_rng(0).normal(size=(9, len(offsets))) + offsets
+    values = 100 * (np.random.default_rng(0).normal(size=(9, len(offsets))) + offsets)
     np.savetxt(tmp_path / "a.txt", values)
     if is_matrix:
         assert read(tmp_path / "a.txt").shape == values.shape
@@ -516,6 +549,10 @@ def test_a_mesh_of_three_cells_each_way_is_not_a_table(saved):
     saved("a.den", model(range(27)))
     assert read(saved("a.msh", "3 3 3\n500 0 0\n1 1 1\n2 2 2\n3 3 3\n")).shape == (3, 3, 3)
     assert isinstance(read(saved("b.txt", "3 4 3\n500 0 0\n1 1 1\n2 2 2\n3 3 3\n")), Stations)
+
+
+def test_a_table_of_whole_numbers_with_a_remark_in_its_third_line_is_no_mesh(saved):
+    assert read(saved("a.txt", "3 4 3\n500 0 0\nnext day\n20 70 1\n")).shape == (3,)
 
 
 def test_a_mesh_takes_its_namesake_among_models_or_asks_for_one(saved):

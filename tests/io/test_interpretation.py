@@ -108,6 +108,29 @@ def test_a_row_may_end_in_empty_cells_or_a_comment_but_not_in_another_number(ope
         opened("x,y,gz\n1,2,3\n4,7,5\n9,3,2,8\n")
 
 
+def test_a_remark_that_mentions_a_number_is_passed_over_but_a_broken_row_is_not(opened):
+    text = "x y gz\n1000 2000 1\n1370 2040 2\n{}\n1100 2900 3\n"
+    assert opened(text.format("battery changed at 12")).data.shape == (3,)
+    for row in ("1200", "A 1200 2100 4"):
+        with pytest.raises(ReadError, match="Row 4 has"):
+            opened(text.format(row))
+
+
+def test_a_short_row_is_a_cut_only_if_it_is_the_last(opened):
+    with pytest.raises(ReadError, match="cut short: its last row has 2 cells"):
+        opened("x,y,gz\n1,2,3\n4,7,5\n9,3\n\n")
+
+
+def test_a_file_whose_start_shows_far_too_many_rows_is_refused_unread(opened, monkeypatch):
+    monkeypatch.setattr("gravstudio.io.formats.table.HEAD_BYTES", 9000)
+    text = "".join(f"{row:050},1\n" for row in range(1000))
+    monkeypatch.setattr("gravstudio.io.formats.table.MOST_ROWS", 700)
+    assert opened(text).data.shape == (1000,)
+    monkeypatch.setattr("gravstudio.io.formats.table.MOST_ROWS", 300)
+    with pytest.raises(LimitError):
+        opened(text)
+
+
 def test_more_rows_than_the_limit_are_refused(opened, monkeypatch):
     monkeypatch.setattr("gravstudio.io.rows.MOST_ROWS", 3)
     assert opened("0,1\n1,2\n2,4\n").data.shape == (3,)
@@ -128,11 +151,22 @@ def test_more_rows_than_the_limit_are_refused(opened, monkeypatch):
         ("Txy_FA_267", "txy", E),
         ("reading (Eotvos)", "tzz", E),
         ("ten_readings", "gz", MGAL),
+        ("(uGal)", "gz", 1e-8),
     ],
 )
 def test_a_heading_gives_the_field_and_its_unit(heading, field, size, opened):
     found = opened(stations({heading: [1, 2, 3]})).data
     np.testing.assert_allclose(found[field], [size, 2 * size, 3 * size])
+
+
+def test_an_ordinary_word_in_a_longer_name_is_no_field(opened):
+    assert list(opened(stations({"ted_reading": [1, 2, 3]})).data.fields) == ["gz"]
+
+
+def test_a_column_of_stations_is_a_position_only_for_want_of_any_other(opened):
+    columns = {"station": [7, 9, 12], "a": EASTING, "b": NORTHING, "gz": [1, 5, 3]}
+    assert opened(table(columns)).data.easting.tolist() == EASTING
+    assert opened(table({"station": [7, 9, 12], "gz": [1, 5, 3]})).options.x == "station"
 
 
 @pytest.mark.parametrize(
@@ -283,7 +317,7 @@ def test_components_named_by_the_compass_are_never_turned(axes, opened):
 def test_a_grids_convention_is_told_from_how_its_components_fit(axes, tmp_path):
     # The gradients of a point mass 40 m down, with x east, y north and z down.
     east = 10.0 * np.arange(30) - 130
-    north = 10.0 * np.arange(20)[:, None] - 110
+    north = 10.0 * np.arange(16)[:, None] - 80
     squared = east**2 + north**2 + 40**2
     txz = -3e-3 * east * 40 / squared**2.5
     tyz = -3e-3 * north * 40 / squared**2.5
@@ -342,6 +376,7 @@ def test_stations_in_degrees_go_where_pyproj_puts_them(x, y, is_guess, opened):
     ("west", "south", "step", "options", "unit"),
     [
         (300, 80, 0.05, {}, "degrees"),
+        (-180, -90, 0.05, {}, "degrees"),
         (300, 80, 0.05, {"coordinates": "m"}, "m"),
         (30, 40, 0.5, {}, "m"),
         (30, 40, 0.5, {"crs": "EPSG:32633"}, "degrees"),
@@ -399,6 +434,28 @@ def test_a_gridded_table_keeps_its_elevations_and_its_one_height(opened):
 )
 def test_rows_are_a_grid_if_they_fill_a_lattice_with_one_reading_to_a_node(text, kind, opened):
     assert type(opened(text).data) is kind
+
+
+@pytest.mark.parametrize(
+    ("eastings", "is_resampled", "columns"),
+    [
+        ([0, 100, 201, 300], False, 4),
+        ([0, 100, 205, 300], True, 4),
+        ([0, 100, 200, 700], False, 8),
+        ([0, 100, 200, 800], True, 9),
+    ],
+)
+def test_columns_near_whole_steps_are_nodes_if_half_are_there(
+    eastings, is_resampled, columns, opened
+):
+    imported = opened(lattice(x=np.tile(eastings, 3) + 1000))
+    assert (ReadNote.UNEVEN_RESAMPLED in kinds(imported)) == is_resampled
+    assert (imported.data.shape, imported.data.height) == ((3, columns), 0)
+
+
+def test_a_lattice_of_more_nodes_than_the_limit_stays_stations(opened, monkeypatch):
+    monkeypatch.setattr("gravstudio.io.lattice.MOST_NODES", 11)
+    assert isinstance(opened(lattice()).data, Stations)
 
 
 def test_rows_that_fill_under_a_tenth_of_a_lattice_are_stations(opened):

@@ -71,6 +71,16 @@ def test_a_cg6_gives_its_corrected_gravity_and_the_users_position_where_gps_has_
     assert columns["latitude"] == [43.1, 43.2]
 
 
+def test_a_cg6_dump_may_have_spaces_for_its_tabs(saved):
+    lines = [line.replace("Base A", "A").replace("\t", "  ") for line in CG6]
+    assert columns_of(saved("a.dat", *lines))["gz"] == [3500.5, 3501.5]
+
+
+def test_a_lone_reading_without_gravity_is_a_gap(saved):
+    path = saved("a.txt", *CG5[:3], CG5[3].replace("4100.10", "--"))
+    assert np.isnan(columns_of(path)["gz"]).tolist() == [True]
+
+
 def test_stations_that_share_one_position_ask_for_a_companion(saved):
     assert len(loaded(saved("a.dat", *CG6)).notes) == 1
     unmoved = [line.replace("43.2", "43.1").replace("-79.7", "-79.6") for line in CG6]
@@ -146,6 +156,14 @@ def test_aseg_records_are_cut_at_their_widths_or_at_their_spaces(saved):
     )
 
 
+def test_a_full_aseg_record_is_cut_at_its_widths_whatever_its_words(saved):
+    saved("a.dfn", "DEFN 1 ST=RECD,RT=;NAME:A5;FLAG:A;X:F4.1;Y:F4.1")
+    assert columns_of(saved("a.dat", "a b c 10.520.5", "a b cd30.540.5")) == {
+        "X": [10.5, 30.5],
+        "Y": [20.5, 40.5],
+    }
+
+
 def test_an_aseg_record_that_ends_inside_a_number_or_a_missing_half_is_refused(saved):
     with pytest.raises(ReadError, match=r"'a\.dat', which is missing"):
         read(saved("a.dfn", *DEFINITIONS))
@@ -190,6 +208,11 @@ def test_grav3d_gives_elevations_and_errors_and_is_never_turned(saved):
     np.testing.assert_allclose(
         [found["gz"], found.error], np.array([[1.5, 2.5], [0.1, 0.2]]) * MGAL
     )
+
+
+def test_a_word_above_rows_of_numbers_is_a_title_and_no_count(saved):
+    path = saved("a.txt", "Survey", "1000 5000 12 1.5", "1070 5020 15 2.5")
+    assert list(columns_of(path)) == ["1", "2", "3", "4"]
 
 
 def test_gg3d_may_label_its_components_and_give_an_error_for_each(saved):
