@@ -567,6 +567,12 @@ def test_a_mesh_takes_its_namesake_among_models_or_asks_for_one(saved):
     assert read(mesh)["density"].max() == 3000
 
 
+def test_a_binary_file_beside_a_mesh_is_passed_over(saved):
+    saved("a.den", model([1] * 8))
+    saved("a.bin", bytes(range(32)))
+    assert read(saved("a.msh", "2 2 2\n500 0 0\n2*20\n2*30\n2*5\n")).shape == (2, 2, 2)
+
+
 def test_a_mesh_that_lacks_a_width_is_refused(saved):
     saved("a.den", model([1] * 8))
     with pytest.raises(ReadError, match="5 of the 6 cell widths"):

@@ -71,6 +71,11 @@ def test_a_cg6_gives_its_corrected_gravity_and_the_users_position_where_gps_has_
     assert columns["latitude"] == [43.1, 43.2]
 
 
+def test_latitudes_without_longitudes_are_no_positions(saved):
+    lines = [line.replace("Lon", "Other") for line in CG6]
+    assert loaded(saved("a.dat", *lines)).notes[-1].kind == ReadNote.NO_POSITIONS
+
+
 def test_a_cg6_dump_may_have_spaces_for_its_tabs(saved):
     lines = [line.replace("Base A", "A").replace("\t", "  ") for line in CG6]
     assert columns_of(saved("a.dat", *lines))["gz"] == [3500.5, 3501.5]
@@ -213,6 +218,11 @@ def test_grav3d_gives_elevations_and_errors_and_is_never_turned(saved):
 def test_a_word_above_rows_of_numbers_is_a_title_and_no_count(saved):
     path = saved("a.txt", "Survey", "1000 5000 12 1.5", "1070 5020 15 2.5")
     assert list(columns_of(path)) == ["1", "2", "3", "4"]
+
+
+def test_a_number_above_a_header_is_a_title_and_no_count(saved):
+    path = saved("a.txt", "2024", "x y z gz", "1000 5000 12 1.5", "1070 5020 15 2.5")
+    assert list(columns_of(path)) == ["x", "y", "z", "gz"]
 
 
 def test_gg3d_may_label_its_components_and_give_an_error_for_each(saved):
