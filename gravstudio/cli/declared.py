@@ -12,9 +12,12 @@ from gravstudio.cli.terminal import add_verbose_flag, report
 from gravstudio.core.errors import SettingError
 from gravstudio.core.settings import parameters
 from gravstudio.io.options import ReadOptions
+from gravstudio.io.registry import writer_for
 from gravstudio.project.method import Method
 from gravstudio.project.methods import METHODS
 from gravstudio.project.summaries import strict_json
+
+_OTHER_FLAGS = {"reduce", "json", "output", "verbose", "help"}
 
 
 class _DeclaredMethods(click.Group):
@@ -37,31 +40,28 @@ def _command_for(method: Method) -> click.Command:
     def run(source: Source, settings: Typed, as_json: bool, output: Path | None = None) -> None:
         _run(method, source, settings, as_json, output)
 
-    _refuse_flags_of_files(method)
     command = json_flag(run)
     command = reading(command)
     # --field says what a file holds, and the methods that have a field then find it by themselves.
-    command = flags("settings", method.settings, without=[*method.fixed, "field"])(command)
+    without = [*method.fixed, "field"]
+    command = flags("settings", method.settings, without, renamed=_renamed_flags(method))(command)
     if method.output:
         command = output_flag("The file to write, such as OUT.nc.", required=False)(command)
     return click.command(method.name, help=method.description)(command)
 
 
-def _refuse_flags_of_files(method: Method) -> None:
-    """Refuse a setting whose flag would also be one of those that say how to read FILE."""
-    own = {parameter.name for parameter in parameters(method.settings)} - {"field"}
-    taken = {parameter.name for parameter in parameters(ReadOptions)}
-    taken |= {"reduce", "json", "output", "verbose", "help"}
-    if clashes := own & taken:
-        raise ValueError(
-            f"Rename the setting {clashes.pop()!r} of {method.name}: its flag is taken."
-        )
+def _renamed_flags(method: Method) -> dict[str, str]:
+    """Put the method's name before each flag that would be one of the command's own."""
+    taken = {parameter.name for parameter in parameters(ReadOptions)} | _OTHER_FLAGS
+    own = [parameter.name for parameter in parameters(method.settings)]
+    return {name: f"{method.name}_{name}" for name in own if name in taken}
 
 
 def _run(
     method: Method, source: Source, settings: Typed, as_json: bool, output: Path | None
 ) -> None:
     if output:
+        writer_for(output)
         source.check_output(output)
     elif method.output and not as_json:
         raise SettingError("Name the file to write with -o, or ask for a summary with --json.")

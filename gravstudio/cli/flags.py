@@ -54,7 +54,13 @@ class Typed(Generic[S]):
         return self.settings.replace(**values)
 
 
-def flags(keyword: str, record: type[Settings], without: Collection[str] = ()) -> Decorator:
+def flags(
+    keyword: str,
+    record: type[Settings],
+    without: Collection[str] = (),
+    *,
+    renamed: Mapping[str, str] | None = None,
+) -> Decorator:
     """Give a command a flag for each setting of a record.
 
     Parameters
@@ -65,6 +71,8 @@ def flags(keyword: str, record: type[Settings], without: Collection[str] = ()) -
         The record's class.
     without
         The names of the settings that get no flag.
+    renamed
+        For a setting whose own name is taken, the name of its flag.
     """
     # click knows each flag by a name that holds the keyword, as two records can share a name.
     by_destination = {
@@ -81,7 +89,8 @@ def flags(keyword: str, record: type[Settings], without: Collection[str] = ()) -
 
         decorated: Callable[..., Any] = run
         for destination, parameter in reversed(by_destination.items()):
-            decorated = _option(parameter, destination)(decorated)
+            name = (renamed or {}).get(parameter.name, parameter.name)
+            decorated = _option(parameter, name.replace("_", "-"), destination)(decorated)
         return decorated
 
     return decorate
@@ -105,8 +114,7 @@ def _typed(record: type[S], values: Mapping[Parameter, Any]) -> Typed[S]:
     return Typed(record(**in_si), in_the_datas_unit)
 
 
-def _option(parameter: Parameter, destination: str) -> Decorator:
-    name = parameter.name.replace("_", "-")
+def _option(parameter: Parameter, name: str, destination: str) -> Decorator:
     help = _help(parameter)
     if parameter.kind is bool:
         return click.option(f"--{name}/--no-{name}", destination, default=None, help=help)

@@ -6,6 +6,7 @@ import click
 
 from gravstudio.cli.flags import output_flag
 from gravstudio.cli.terminal import say
+from gravstudio.core.errors import DataError
 from gravstudio.figures.pages import EXAMPLES
 from gravstudio.figures.report import write_figure, write_gallery, write_panel, write_report
 from gravstudio.project.document import SUFFIX, Project
@@ -29,9 +30,15 @@ _folder_flag = output_flag("The folder to write into.")
 def run_command(project: Path, output: Path, fresh: bool) -> None:
     """Write the results and figures of the saved PROJECT."""
     document, results = load_project(project)
-    say(write_report(document, results, output, fresh))
+    unprepared = None
+    try:
+        say(write_report(document, results, output, fresh))
+    except DataError as error:
+        unprepared = error  # Kept figures hold their own data, so they can still be drawn.
     for figure in document.figures:
         say(write_figure(figure, document, results, output / "figures"))
+    if unprepared:
+        raise unprepared
 
 
 @click.command()

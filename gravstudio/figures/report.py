@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from gravstudio.core.errors import GravstudioError, WriteError
+from gravstudio.core.errors import DataError, GravstudioError, WriteError
 from gravstudio.core.volume import Volume
 from gravstudio.figures.charts import Chart, Page, Table
 from gravstudio.figures.compose import sheet_of
@@ -51,21 +51,38 @@ def write_report(
         Holds the datasets' folders.
     fresh
         Whether to compute the results of the methods that wait for Run again.
+
+    Raises
+    ------
+    DataError
+        Once the others are written, if any dataset's data cannot be prepared.
     """
+    failures = []
     for dataset, name in zip(project.datasets, _folder_names(project), strict=True):
         study = Study(dataset, results, project.display)
         in_front = project.panel if dataset.id == project.selected else ""
-        panels = panels_in_use(study, in_front)
-        if fresh:
-            study = replace(study, results=Results())
-        for panel in panels:
-            try:
-                yield from write_panel(study, panel, folder / name)
-            except GravstudioError as error:
-                # No other panel can do better with data that cannot be shown, or with a full disk.
-                if panel == "survey" or isinstance(error, WriteError):
-                    raise
-                yield f"{dataset.name}, {panel}: {error}"
+        try:
+            yield from _write_dataset(study, in_front, folder / name, fresh)
+        except WriteError:
+            raise
+        except GravstudioError as error:
+            failures.append(f"{dataset.name}: {error}")
+    if failures:
+        raise DataError(f"Not every dataset could be written. {' '.join(failures)}")
+
+
+def _write_dataset(study: Study, in_front: str, folder: Path, fresh: bool) -> Iterator[str]:
+    panels = panels_in_use(study, in_front)
+    if fresh:
+        study = replace(study, results=Results())
+    for panel in panels:
+        try:
+            yield from write_panel(study, panel, folder)
+        except GravstudioError as error:
+            # No other panel can do better with data that cannot be shown, or with a full disk.
+            if panel == "survey" or isinstance(error, WriteError):
+                raise
+            yield f"{study.name}, {panel}: {error}"
 
 
 def _folder_names(project: Project) -> list[str]:

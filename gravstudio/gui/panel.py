@@ -217,6 +217,9 @@ class Panel(QWidget):
         return self.sections(dataset, self.page_title) if dataset else ()
 
     def _change(self, section: Section, name: str, value: Any) -> None:
+        dataset = self.workspace.dataset
+        if dataset is None or not section.applies_to(dataset):
+            return  # A form that is being hidden can still send what was typed in it.
         if section.step is not None:
             change_step(self.workspace, section.step, **{name: value})
         elif section.record is not None:

@@ -5,7 +5,7 @@ from typing import Any
 from gravstudio.core.prepare.steps import STEPS, GroundFromTerrain, Reduce, Step, Ties
 from gravstudio.gui.workspace import Workspace, label_of_change
 from gravstudio.project.dataset import Dataset
-from gravstudio.project.step_list import last_place_for
+from gravstudio.project.step_list import place_for_new
 from gravstudio.project.views import SurveyView
 
 _ONLY_FOR_GRAVITY = (Ties, GroundFromTerrain, Reduce)
@@ -22,7 +22,7 @@ def steps_on_offer(dataset: Dataset) -> list[type[Step]]:
 
 
 def add_step(workspace: Workspace, step: type[Step]) -> None:
-    """Add a step with its defaults, as late in the list as it can work, and select it."""
+    """Add a step with its defaults, where it belongs in the list, and select it."""
     dataset = workspace.dataset
     place = _place_for(step, dataset) if dataset else None
     if dataset is None or place is None:
@@ -56,8 +56,9 @@ def move_step(workspace: Workspace, place: int, to: int) -> None:
 def remove_step(workspace: Workspace, place: int) -> None:
     """Take the step at a place out of the list."""
     if dataset := workspace.dataset:
-        workspace.update(f"removing '{dataset.steps[place].TITLE}'", dataset.without_step(place))
+        label = f"removing '{dataset.steps[place].TITLE}'"
+        workspace.update(label, dataset.without_step(place).without_unused_references())
 
 
 def _place_for(step: type[Step], dataset: Dataset) -> int | None:
-    return last_place_for(step, dataset.source_kind, dataset.steps)
+    return place_for_new(step, dataset.source_kind, dataset.steps)

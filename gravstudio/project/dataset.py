@@ -10,7 +10,7 @@ from uuid import uuid4
 from gravstudio.core.errors import SettingError
 from gravstudio.core.forward.scene import Scene
 from gravstudio.core.grid import Grid
-from gravstudio.core.imaging.settings import ImagingSettings, VolumeSettings
+from gravstudio.core.imaging.settings import ImagingSettings
 from gravstudio.core.notes import Note, remark
 from gravstudio.core.prepare.steps import Gridding, Step
 from gravstudio.core.settings import Settings
@@ -122,7 +122,7 @@ class Dataset:
             return replace(self, source=settings)
         if isinstance(settings, Step):
             return self._with_first_of_its_class(settings)
-        if isinstance(settings, VolumeSettings):
+        if type(settings) in imaging_settings.PARTS:
             # The other imaging methods follow, in the settings that they share with this one.
             settings = self.get(ImagingSettings).replace(**dict(settings))
         parts = imaging_settings.split(settings)
@@ -272,6 +272,12 @@ class Dataset:
                     "a dataset cannot rely on itself, even through another."
                 )
             references[role] = other
+        return replace(self, references=references)
+
+    def without_unused_references(self) -> Dataset:
+        """Return the dataset without the others that none of its steps, on or off, refers to."""
+        roles = {role for step in self.steps for role in step.REFERS_TO}
+        references = {role: other for role, other in self.references.items() if role in roles}
         return replace(self, references=references)
 
     def relies_on(self, id: str) -> bool:

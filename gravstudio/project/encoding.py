@@ -16,7 +16,7 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from gravstudio.core.errors import ReadError
+from gravstudio.core.errors import ReadError, WriteError
 from gravstudio.core.fields import HasFields
 from gravstudio.core.forward.scene import Scene
 from gravstudio.core.grid import Grid
@@ -34,6 +34,9 @@ from gravstudio.project.views import FigureSettings, Framing
 
 Types = Mapping[str, type]
 """Classes by their stored names. Neither those names nor their fields' ever change."""
+
+KINDS_OF_NUMBER = "fiub"
+"""NumPy's codes for the only arrays that are stored: floats, integers and booleans."""
 
 _DOCUMENT_TYPES: Types = {
     "project": Project,
@@ -109,7 +112,8 @@ class Encoder:
         types
             The classes that it can hold.
         """
-        self._names = {kind: name for name, kind in types.items()}
+        # A class with several names is written under its first.
+        self._names = {kind: name for name, kind in reversed(list(types.items()))}
         return self._encode(value)
 
     def _encode(self, value: Any) -> Any:
@@ -123,6 +127,8 @@ class Encoder:
 
     def _encode_single(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):
+            if value.dtype.kind not in KINDS_OF_NUMBER:
+                raise WriteError(f"A project cannot hold an array of {value.dtype}.")
             self.arrays.append(value)
             return {"array": len(self.arrays) - 1}
         if isinstance(value, Settings):

@@ -12,3 +12,7 @@ class ProjectNote(StrEnum):
     """Was stored as bare text, so its own kind is not known."""
     CORRECTED_TWICE = "project.corrected-twice"
     """Two steps make the same correction."""
+    CORRECTED_LATE = "project.corrected-late"
+    """A correction follows the removal of a trend."""
+    TERRAIN_UNUSED = "project.terrain-unused"
+    """Gravity is reduced without the terrain model that the dataset has."""

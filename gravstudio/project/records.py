@@ -26,18 +26,16 @@ _OTHER_RECORDS: dict[str, type[Settings]] = {
 
 
 def stored_records() -> dict[str, type[Settings]]:
-    """Return every record that a dataset can keep, by its stored name."""
+    """Return every record that a dataset can keep, by its stored name.
+
+    A record that several methods share has the name of each, so a new method takes none away.
+    """
     records = dict(_OTHER_RECORDS)
     records.update({f"{panel}_view": view for panel, view in VIEWS.items()})
     for method in METHODS.values():
         for name, record in {method.name: method.settings, **method.more_records}.items():
-            if record in records.values():
-                continue
-            if name in records:
-                raise ValueError(
-                    f"The method {method.name!r} needs the name {name!r}, which is taken."
-                )
-            records[name] = record
+            if records.setdefault(name, record) is not record:
+                raise ValueError(f"The method {method.name!r} needs the taken name {name!r}.")
     return records
 
 

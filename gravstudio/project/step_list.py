@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 from gravstudio.core.errors import DataError
 from gravstudio.core.grid import Grid
-from gravstudio.core.notes import Note, warning
 from gravstudio.core.prepare.steps import STEPS, Gridding, GroundFromTerrain, Reduce, Resample, Step
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.core.volume import Volume
-from gravstudio.project.notes import ProjectNote
 
 KIND_IN_WORDS: dict[type, str] = {
     Grid: "a grid",
@@ -72,8 +70,11 @@ def misfit(kind: type, steps: Sequence[Step], place: int) -> MisplacedStep | Non
     return error
 
 
-def last_place_for(step: type[Step], kind: type, steps: Sequence[Step]) -> int | None:
-    """Return the latest place at which a new step would work, or None if there is none.
+def place_for_new(step: type[Step], kind: type, steps: Sequence[Step]) -> int | None:
+    """Return where a new step should go, or None if it could work nowhere.
+
+    The first of its class goes in its customary place. Another goes as late as it can work, since
+    it is wanted for what the steps between have left.
 
     Parameters
     ----------
@@ -84,14 +85,20 @@ def last_place_for(step: type[Step], kind: type, steps: Sequence[Step]) -> int |
     steps
         The list so far.
     """
-    for place in reversed(range(len(steps) + 1)):
-        given = kind_after(kind, steps[:place])
-        # A step that changes the kind must not pull the ground from under a later one that does.
-        changed_later = step.GIVES is not None and kind_after(given, steps[place:]) is not given
-        lacks_ground = step is Reduce and _lose_the_elevations(steps[:place])
-        if given in step.TAKES and not changed_later and not lacks_ground:
-            return place
-    return None
+    places = [place for place in range(len(steps) + 1) if _would_work(step, kind, steps, place)]
+    usual = usual_place_for(step, steps)
+    is_the_first = not any(type(other) is step for other in steps)
+    if is_the_first and usual in places:
+        return usual
+    return places[-1] if places else None
+
+
+def _would_work(step: type[Step], kind: type, steps: Sequence[Step], place: int) -> bool:
+    given = kind_after(kind, steps[:place])
+    # A step that changes the kind would leave a later one that does so with the wrong data.
+    changed_later = step.GIVES is not None and kind_after(given, steps[place:]) is not given
+    lacks_ground = step is Reduce and _lose_the_elevations(steps[:place])
+    return given in step.TAKES and not changed_later and not lacks_ground
 
 
 def _lose_the_elevations(steps: Sequence[Step]) -> bool:
@@ -119,24 +126,3 @@ def usual_place_for(step: type[Step], steps: Sequence[Step]) -> int:
         if type(other) in customarily_later:
             return place
     return len(steps)
-
-
-def repeated_corrections(steps: Sequence[Step]) -> list[Note]:
-    """Warn of each correction to gravity that more than one step makes.
-
-    Parameters
-    ----------
-    steps
-        The whole list.
-    """
-    reductions = [step for step in steps if isinstance(step, Reduce) and step.enabled]
-    times_made = {
-        "normal gravity": sum(step.normal for step in reductions),
-        "the free-air correction": sum(step.free_air for step in reductions),
-        "the Bouguer slab": sum(step.density is not None for step in reductions),
-    }
-    repeated = [correction for correction, times in times_made.items() if times > 1]
-    if not repeated:
-        return []
-    text = f"More than one Reduce step applies {' and '.join(repeated)}. Once is enough."
-    return [warning(ProjectNote.CORRECTED_TWICE, text)]

@@ -19,7 +19,14 @@ from gravstudio.io.atomic import replacing
 from gravstudio.io.contents import Data
 from gravstudio.io.registry import naming
 from gravstudio.project.document import Project
-from gravstudio.project.encoding import Decoder, Encoder, project_types, result_types, unknown_to_us
+from gravstudio.project.encoding import (
+    KINDS_OF_NUMBER,
+    Decoder,
+    Encoder,
+    project_types,
+    result_types,
+    unknown_to_us,
+)
 from gravstudio.project.methods import METHODS
 from gravstudio.project.migrations import VERSION, migrate
 from gravstudio.project.results import Results, Run
@@ -37,7 +44,6 @@ _MEMORY_TO_OPEN = 1.2
 
 _TEXT_MEMBER = "project.json"
 _ARRAY_MEMBER = "arrays/{number}.npy"
-_KINDS_OF_NUMBER = "fiub"  # NumPy's codes for floats, integers and booleans
 
 # What a damaged archive, or JSON of the wrong shape, can raise.
 _SIGNS_OF_DAMAGE = (
@@ -195,7 +201,7 @@ def _read_array(archive: zipfile.ZipFile, progress: Progress, number: int) -> np
         np.lib.format.read_magic(file)
         shape, _, dtype = np.lib.format.read_array_header_1_0(file)
         promised = np.prod(shape, dtype=float) * dtype.itemsize
-        if dtype.kind not in _KINDS_OF_NUMBER or promised != member.file_size - file.tell():
+        if dtype.kind not in KINDS_OF_NUMBER or promised != member.file_size - file.tell():
             raise ValueError("an array is not what its header says")
         file.seek(0)
         return np.lib.format.read_array(file, allow_pickle=False)

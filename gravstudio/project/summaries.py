@@ -24,6 +24,17 @@ def notes_of(result: Any) -> list[Note]:
     return [*getattr(result, "notes", ()), *getattr(result, "warnings", ())]
 
 
+def only_notes(result: Any) -> dict[str, Any]:
+    """Return the summary of a result whose numbers are all in its file.
+
+    Parameters
+    ----------
+    result
+        Of any method.
+    """
+    return {"notes": notes_of(result)}
+
+
 def plain_summary(result: Any) -> dict[str, Any]:
     """Return a result's numbers and text in SI, and its notes. Arrays and datasets are left out.
 
@@ -40,11 +51,15 @@ def plain_summary(result: Any) -> dict[str, Any]:
 
 
 def _small_fields(value: Any) -> dict[str, Any]:
-    """Return those fields of a dataclass that are not arrays or datasets."""
     fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return _small_members(fields)
+
+
+def _small_members(members: Mapping[str, Any]) -> dict[str, Any]:
+    """Summarise those members that are not arrays or datasets."""
     return {
         name: _summarised(member)
-        for name, member in fields.items()
+        for name, member in members.items()
         if not isinstance(member, np.ndarray | HasFields)
     }
 
@@ -55,7 +70,7 @@ def _summarised(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return _small_fields(value)
     if isinstance(value, Mapping):
-        return {key: _summarised(member) for key, member in value.items()}
+        return _small_members(value)
     if isinstance(value, list | tuple):
         return [_summarised(member) for member in value]
     return value

@@ -178,3 +178,12 @@ def test_a_declared_method_gets_a_panel_with_a_form_run_and_undo(peak, qtbot, tm
         assert app.window.export.cover.isHidden()
     finally:
         dispose(app.window)
+
+
+def test_what_was_being_typed_in_a_removed_step_reaches_no_other(app):
+    steps = opened(app, RAMP, gs.Resample(spacing=10), gs.Crop())
+    box = body_of(app, "2. Crop").form.editors["west"].text
+    QTest.keyClicks(box, "105")
+    steps.remove.trigger()
+    box.editingFinished.emit()  # as it does on losing the focus
+    assert app.workspace.dataset.steps == (gs.Resample(spacing=10),)

@@ -6,17 +6,21 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 import pytest
 
 import gravstudio as gs
+from gravstudio.core.imaging.settings import VolumeSettings
+from gravstudio.core.settings import About
 from gravstudio.figures.report import write_report
 from gravstudio.project.document import Dataset, Project
 from gravstudio.project.history import History
 from gravstudio.project.lessons import read_lesson
 from gravstudio.project.method import METHODS, declare
-from gravstudio.project.results import Results
+from gravstudio.project.records import record_named
+from gravstudio.project.results import Results, Run
 from gravstudio.project.script import write_script
 from gravstudio.project.store import load_project, save_project
 from gravstudio.project.study import NotRun, Study
@@ -123,3 +127,33 @@ def test_a_project_that_needs_a_method_says_so_where_it_is_not_declared(
 def test_a_name_that_is_taken_or_unusable_is_refused(peak, name):
     with pytest.raises(ValueError, match=name):
         declare(replace(peak, name=name))
+
+
+def test_a_method_that_shares_a_record_takes_no_name_from_it(peak, monkeypatch):
+    declared = {"a": replace(peak, name="a", settings=gs.TensorSettings), **METHODS}
+    monkeypatch.setattr("gravstudio.project.records.METHODS", declared)
+    assert record_named("tensor") is record_named("a") is gs.TensorSettings
+
+
+def test_a_fourth_imaging_method_keeps_settings_of_its_own(dataset):
+    class MigrationSettings(VolumeSettings):
+        passes: int = 1
+
+    assert dataset.changed(MigrationSettings, passes=3).get(MigrationSettings).passes == 3
+
+
+def test_a_setting_named_like_a_flag_of_files_gets_a_longer_flag(peak, run, monkeypatch):
+    class Lifted(PeakSettings):
+        height: Annotated[float, About("Height", "To lift by.", unit="m")] = 0.0
+
+    monkeypatch.setitem(METHODS, "peak", replace(peak, settings=Lifted))
+    printed = run("method", "peak", "--help")[1]
+    assert ("--peak-height" in printed, "--height" in printed) == (True, True)
+    monkeypatch.undo()  # before the declaration is withdrawn
+
+
+def test_a_result_that_could_not_be_read_back_is_not_saved(peak, dataset, tmp_path):
+    results = Results()
+    results.keep(dataset.id, "peak", Run(None, np.array([1j])))
+    with pytest.raises(gs.WriteError, match="array of complex"):
+        save_project(tmp_path / "a.gravproj", Project().added(dataset), results)

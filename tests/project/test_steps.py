@@ -14,7 +14,8 @@ from gravstudio.project.methods.imaging import COMPACT
 from gravstudio.project.notes import ProjectNote
 from gravstudio.project.results import Results
 from gravstudio.project.script import write_script
-from gravstudio.project.step_list import MisplacedStep, last_place_for, repeated_corrections
+from gravstudio.project.step_list import MisplacedStep, place_for_new
+from gravstudio.project.step_warnings import warnings_about
 from gravstudio.project.store import load_project, save_project
 from gravstudio.project.study import Study
 from gravstudio.project.views import Framing, SurveyView
@@ -83,14 +84,22 @@ def test_steps_that_are_set_by_class_fall_into_the_customary_order():
     assert [type(step) for step in dataset.steps] == [gs.Ties, gs.Reduce, gs.Gridding, gs.Detrend]
 
 
-def test_a_new_step_goes_as_late_as_it_can_work():
-    steps = (gs.Crop(), gs.Gridding(), gs.Detrend())
-    assert last_place_for(gs.Crop, gs.Stations, steps) == 3
-    assert last_place_for(gs.Drop, gs.Stations, steps) == 1
-    assert last_place_for(gs.Reduce, gs.Stations, steps) == 1  # a grid has lost the elevations
-    assert last_place_for(gs.Reduce, gs.Stations, (*steps, gs.GroundFromTerrain())) == 4
-    assert last_place_for(gs.Gridding, gs.Stations, steps) is None
-    assert last_place_for(gs.Resample, gs.Stations, ()) is None
+@pytest.mark.parametrize(
+    ("step", "place"),
+    [(gs.Ties, 0), (gs.GroundFromTerrain, 0), (gs.Drop, 1), (gs.Resample, 3)],
+)
+def test_the_first_step_of_its_kind_goes_in_its_customary_place(step, place):
+    steps = (gs.Reduce(), gs.Crop(), gs.Gridding(), gs.Detrend())
+    assert place_for_new(step, gs.Stations, steps) == place
+
+
+def test_a_second_step_of_its_kind_goes_as_late_as_it_can_work():
+    steps = (gs.Reduce(), gs.Crop(), gs.Gridding(), gs.Detrend())
+    assert place_for_new(gs.Crop, gs.Stations, steps) == 4
+    assert place_for_new(gs.Reduce, gs.Stations, steps) == 2  # a grid has lost the elevations
+    assert place_for_new(gs.Reduce, gs.Stations, (*steps, gs.GroundFromTerrain())) == 5
+    assert place_for_new(gs.Gridding, gs.Stations, steps) is None
+    assert place_for_new(gs.Resample, gs.Stations, ()) is None
 
 
 def test_gridding_switches_on_the_step_that_is_there():
@@ -108,11 +117,40 @@ def test_a_misplaced_step_is_named_with_what_it_needs():
 
 def test_a_correction_that_is_made_twice_is_warned_of():
     free_air_only = gs.Reduce(normal=False, density=None)
-    assert repeated_corrections([free_air_only, SLAB_ONLY]) == []
-    assert repeated_corrections([gs.Reduce(), gs.Reduce(enabled=False)]) == []
-    (note,) = repeated_corrections([gs.Reduce(), SLAB_ONLY])
+    assert warnings_about([free_air_only, SLAB_ONLY]) == []
+    assert warnings_about([gs.Reduce(), gs.Reduce(enabled=False)]) == []
+    (note,) = warnings_about([gs.Reduce(), SLAB_ONLY])
     assert note.kind == ProjectNote.CORRECTED_TWICE
     assert "the Bouguer slab" in note
+
+
+@pytest.mark.parametrize(
+    ("steps", "kinds"),
+    [
+        ([gs.GroundFromTerrain(), gs.Reduce(), gs.Detrend()], []),
+        ([gs.Detrend(), gs.Reduce()], [ProjectNote.CORRECTED_LATE]),
+        ([gs.Detrend(), gs.Ties()], [ProjectNote.CORRECTED_LATE]),
+        ([gs.Reduce(), gs.GroundFromTerrain()], [ProjectNote.TERRAIN_UNUSED]),
+        ([gs.GroundFromTerrain(), gs.Reduce(elevation=0)], [ProjectNote.TERRAIN_UNUSED]),
+    ],
+)
+def test_an_order_that_would_mislead_is_warned_of(steps, kinds):
+    assert [note.kind for note in warnings_about(steps)] == kinds
+
+
+def test_a_dataset_that_no_step_needs_is_let_go(project):
+    survey = project.current
+    assert survey.with_step_changed(0, enabled=False).without_unused_references().references
+    assert not survey.without_step(0).without_unused_references().references
+
+
+def test_run_names_a_dataset_that_cannot_be_prepared_and_writes_the_others(run, tmp_path):
+    unfinished = Dataset("Unfinished", STATIONS, steps=(gs.GroundFromTerrain(),))
+    project = Project().added(unfinished).added(Dataset("Line", LINE))
+    save_project(tmp_path / "a.gravproj", project, Results())
+    code, _, error = run("run", tmp_path / "a.gravproj", "-o", tmp_path)
+    assert (code, "Unfinished: The step 'Ground from terrain' needs" in error) == (2, True)
+    assert (tmp_path / "line" / "survey.nc").exists()
 
 
 def test_a_step_takes_the_dataset_in_its_role(project):

@@ -92,6 +92,12 @@ class Section:
         """What a page files this section's automatic values and slider ranges under."""
         return self.record if self.step is None else (self.record, self.step)
 
+    def applies_to(self, dataset: Dataset) -> bool:
+        """Tell whether a dataset has this section's step in its place, if it is of a step."""
+        if self.step is None:
+            return True
+        return self.step < len(dataset.steps) and type(dataset.steps[self.step]) is self.record
+
 
 class _PickerRow(QWidget):
     """Shows a `Picker`."""

@@ -11,6 +11,7 @@ from gravstudio.project.dataset import Dataset
 from gravstudio.project.imaging_settings import ImagingChoice
 from gravstudio.project.method import Method, Output, declare
 from gravstudio.project.study import Study
+from gravstudio.project.summaries import only_notes
 
 _DENSITY = Output("density", attribute="volume")
 
@@ -30,6 +31,7 @@ WAVENUMBER = declare(
         settings=WavenumberSettings,
         function=image_density,
         result=Image,
+        summary=only_notes,
         output=_DENSITY,
         panel="imaging",
         is_chosen=partial(_is_chosen, "wavenumber"),
@@ -58,6 +60,7 @@ COMPACT = declare(
         settings=CompactSettings,
         function=invert_compact,
         result=Inversion,
+        summary=only_notes,
         waits_for_run=True,
         output=_DENSITY,
         panel="imaging",

@@ -16,6 +16,9 @@ from gravstudio.project.method import Call, Method, declare
 from gravstudio.project.study import Study
 from gravstudio.project.views import LocateView
 
+EULER_PAGE = "Euler"
+"""The stored title of the page that shows Euler solutions."""
+
 # A grid whose noise is over this share of its spread is continued upward before Euler's equation
 # is solved, and by this many cells.
 _NOISY_SHARE = 0.025
@@ -78,8 +81,8 @@ def _euler_summary(solutions: Array) -> dict[str, Any]:
     }
 
 
-def _euler_was_set(dataset: Dataset) -> bool:
-    return EulerSettings in dataset.settings
+def _euler_is_in_use(dataset: Dataset) -> bool:
+    return EulerSettings in dataset.settings or dataset.get(LocateView).page == EULER_PAGE
 
 
 EULER = declare(
@@ -91,7 +94,7 @@ EULER = declare(
         result=np.ndarray,
         summary=_euler_summary,
         panel="locate",
-        is_chosen=_euler_was_set,
+        is_chosen=_euler_is_in_use,
         inputs=_euler_inputs,
     )
 )

@@ -3,10 +3,11 @@
 from gravstudio.figures.pages.locate.euler import euler_page
 from gravstudio.figures.pages.locate.paper_study import paper_study_page
 from gravstudio.figures.pages.locate.weigh import weigh_page
+from gravstudio.project.methods import locate
 
 # Projects and lessons store these titles.
 WEIGH_PAGE = "Weigh"
-EULER_PAGE = "Euler"
+EULER_PAGE = locate.EULER_PAGE
 PAPER_STUDY_PAGE = "The paper's study"
 
 PAGES = {

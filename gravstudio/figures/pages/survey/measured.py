@@ -14,7 +14,7 @@ from gravstudio.figures.maps import Units, data_plot
 from gravstudio.figures.pages.notes import PageNote
 from gravstudio.figures.pages.survey.facts import describe, field_shown
 from gravstudio.io.notes import ReadNote
-from gravstudio.project.step_list import repeated_corrections
+from gravstudio.project.step_warnings import warnings_about
 from gravstudio.project.study import Study
 from gravstudio.project.views import SurveyView
 
@@ -74,7 +74,7 @@ def measured_page(study: Study) -> Page:
 
 def _warnings(study: Study) -> list[Note]:
     data = study.data()
-    warnings = repeated_corrections(study.dataset.steps)
+    warnings = warnings_about(study.dataset.steps)
     if "gz" in data.fields and is_absolute(data["gz"]):
         text = "This is absolute gravity. Add the step Reduce to make it an anomaly."
         warnings.append(warning(PageNote.ABSOLUTE_GRAVITY, text))
