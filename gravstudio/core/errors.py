@@ -24,27 +24,63 @@ class GravstudioError(Exception):
 
 
 class SettingError(GravstudioError):
-    """A setting or an argument is out of range, or contradicts another."""
+    """A setting or an argument is out of range, or contradicts another.
+
+    Parameters
+    ----------
+    *message, settings
+        As in `GravstudioError`.
+    """
 
 
 class DataError(GravstudioError):
-    """The data are malformed, or do not suit what was asked of them."""
+    """The data are malformed, or do not suit what was asked of them.
+
+    Parameters
+    ----------
+    *message, settings
+        As in `GravstudioError`.
+    """
 
 
 class LimitError(GravstudioError):
-    """The work is past a stated limit, or needs more memory than is free."""
+    """The work is past a stated limit, or needs more memory than is free.
+
+    Parameters
+    ----------
+    *message, settings
+        As in `GravstudioError`.
+    """
 
 
 class ReadError(GravstudioError):
-    """A file cannot be read, or cannot be understood without the user's help."""
+    """A file cannot be read, or cannot be understood without the user's help.
+
+    Parameters
+    ----------
+    *message, settings
+        As in `GravstudioError`.
+    """
 
 
 class WriteError(GravstudioError):
-    """A file cannot be written. Any earlier file of that name is still whole."""
+    """A file cannot be written. Any earlier file of that name is still whole.
+
+    Parameters
+    ----------
+    *message, settings
+        As in `GravstudioError`.
+    """
 
 
 class MachineError(GravstudioError):
-    """The machine lacks something that the work needs, such as a display or a library."""
+    """The machine lacks something that the work needs, such as a display or a library.
+
+    Parameters
+    ----------
+    *message, settings
+        As in `GravstudioError`.
+    """
 
 
 class Cancelled(Exception):

@@ -291,7 +291,7 @@ class Grid(Lattice, HasVerticals):
         -------
         xarray.Dataset
             The fields over `northing` and `easting`, in mGal and E (a terrain model's in metres),
-            with the coordinate `height`.
+            with the coordinate `height`. The attribute `elevation` is left out.
         """
         coordinates = {"easting": self.easting, "northing": self.northing, "height": self.height}
         return self._as_xarray(("northing", "easting"), coordinates, self.crs)

@@ -7,12 +7,18 @@ from typing import Any, Self
 
 
 class Severity(StrEnum):
-    """How much a note matters."""
+    """How much a note matters.
+
+    Attributes
+    ----------
+    REMARK
+        Says what was done or assumed.
+    WARNING
+        Says that the result may mislead.
+    """
 
     REMARK = "remark"
-    """Says what was done or assumed."""
     WARNING = "warning"
-    """Says that the result may mislead."""
 
 
 class Note(str):

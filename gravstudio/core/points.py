@@ -19,12 +19,12 @@ Vertical = Annotated[
 # A line that runs far beyond a grid gets no more steps than this many times the grid's longer side.
 _MOST_STEPS_PER_NODE = 4
 
-# Stations are taken from half their mean spacing to either side of a line, or from the line's
-# length divided by this, if that is further.
+# Stations are taken if they are within half their mean spacing of a line, or within the line's
+# length divided by this.
 _LENGTHS_PER_HALF_WIDTH = 50
 
-# Stations that are all closer to a line than its length divided by this are that line, however it
-# wanders.
+# If all the stations are closer to a line than its length divided by this, they are one survey
+# line that wanders a little, and all of them are taken.
 _LENGTHS_PER_WANDER = 10
 
 # Readings are kept this share of a line's length from its middle: a little over half, so that
@@ -205,7 +205,7 @@ def readings_along(data: Grid | Stations, start: Point, end: Point) -> Profile:
     -------
     Profile
         The readings with their heights and errors, at their distances along the line from `start`.
-        It is empty if the line misses the survey.
+        Their elevations are not kept. It is empty if the line misses the survey.
 
     Raises
     ------

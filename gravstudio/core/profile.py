@@ -78,7 +78,8 @@ class Profile(Readings):
         Returns
         -------
         Profile
-            At even distances from `start`, with NaN outside the grid and beside its gaps.
+            At even distances from `start`, with NaN outside the grid and beside its gaps. It has
+            the grid's height, and no elevations.
 
         Examples
         --------
@@ -106,7 +107,7 @@ class Profile(Readings):
         -------
         xarray.Dataset
             The fields in mGal and E over `distance`, with the coordinates `height` and, if there
-            are errors, `error`.
+            are errors, `error`. Elevations, times and station numbers are left out.
         """
         coordinates = {"distance": self.distance, "height": self._height_along("distance")}
         return self._with_error(self._as_xarray(("distance",), coordinates, None))

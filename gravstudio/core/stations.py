@@ -210,7 +210,8 @@ class Stations(Readings):
         -------
         xarray.Dataset
             The fields in mGal and E over the dimension `station`, with the coordinates `easting`,
-            `northing`, `height` and, if there are errors, `error`.
+            `northing`, `height` and, if there are errors, `error`. Elevations, times and station
+            numbers are left out.
         """
         coordinates = {
             "easting": ("station", self.easting),

@@ -174,6 +174,22 @@ def size_of(unit: str) -> float:
     return 1.0
 
 
+def two_figures(value: float) -> float:
+    """Round a value that was chosen automatically, so that it reads as if a person had typed it.
+
+    Parameters
+    ----------
+    value
+        In any unit.
+
+    Returns
+    -------
+    float
+        The value to two significant figures.
+    """
+    return float(f"{value:.2g}")
+
+
 def quantity_of(field: str) -> str:
     """Tell what kind of quantity a field is.
 

@@ -25,7 +25,7 @@ _STEPS_AFTER = 3
 # Stations that are closer than this share of the longest distance are at one place.
 _SAME_PLACE = 1e-7
 
-# Sums begin at waves that are this much longer than the survey.
+# Sums begin where k times the survey's size is this, at waves far longer than the survey.
 _LOWEST_K_TIMES_SIZE = 1e-4
 # At long waves the kernel follows k⁴, and the sum's weights k².
 _KERNEL_AND_WEIGHT_POWER = 6

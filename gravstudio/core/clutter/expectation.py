@@ -1,6 +1,7 @@
 """What a periodogram is expected to show, once the taper, the gaps and aliasing are allowed for.
 
-The expectation is linear in the spectrum, so it is worked out once, as a matrix.
+The expectation is linear in the spectrum, so it is worked out once, as a matrix. Aliasing is
+summed over the *nine bands*, as `waves` defines them.
 """
 
 from itertools import product

@@ -136,7 +136,7 @@ class ClutterFit:
     spectrum: Estimate
     structure: Estimate
     cell_area: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
 
     @property
     def best(self) -> FittedModel:

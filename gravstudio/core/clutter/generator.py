@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 from scipy import fft
 
 from gravstudio.core.clutter.model import ClutterModel, Sensor
-from gravstudio.core.clutter.spectra import long_wave_power, response
+from gravstudio.core.clutter.spectra import has_infinite_variance, response
 from gravstudio.core.clutter.waves import SampledSpectrum, Waves
 from gravstudio.core.fields import Array
 from gravstudio.core.fourier import from_gz
@@ -43,8 +43,6 @@ _STRIP_ROWS = 64
 _INDEPENDENT_COMPONENTS = [name for name in COMPONENTS if name != "tyy"]
 # A white noise whose weight is under this share of the largest is not drawn.
 _NEGLIGIBLE_WEIGHT = 1e-6
-# The variance is infinite if the spectrum's power of k at long waves is no higher than this.
-_DIVERGENT_POWER = -2
 
 
 class Patch(Settings):
@@ -138,15 +136,15 @@ class Generator(SampledSpectrum):
 
     @one_thread_for_algebra
     def draw(
-        self, seed: int, sensors: Sequence[Reading], progress: Progress = silent
+        self, seed: int, readings: Sequence[Reading], progress: Progress = silent
     ) -> list[Array]:
-        """Draw what each of some components, or sensors, reads over one piece of ground.
+        """Draw some components, or the outputs of some sensors, over one piece of ground.
 
         Parameters
         ----------
         seed
             Chooses the ground.
-        sensors
+        readings
             Names of components, or sensors. A sensor's own height and noise are not used.
         progress
             Is told the fraction done, and may raise `Cancelled`.
@@ -156,31 +154,31 @@ class Generator(SampledSpectrum):
         list of Array
             For each, its values in m/s² or 1/s², indexed [row, column].
         """
-        spectra = self._fft_spectra(seed, sensors, progress)
+        spectra = self._fft_spectra(seed, readings, progress)
         fields = []
         while spectra:  # each is let go as soon as it is transformed, to spare memory
             fields.append(self._on_the_grid(spectra.pop(0)))
-        self._add_sub_harmonics(fields, seed, sensors)
-        self._add_shortest(fields, seed, sensors)
+        self._add_sub_harmonics(fields, seed, readings)
+        self._add_shortest(fields, seed, readings)
 
         # Where its variance is infinite, the level of gravity means nothing.
-        if long_wave_power(self.model, "gz") <= _DIVERGENT_POWER:
-            for index, sensor in enumerate(sensors):
-                if _field_name(sensor) in VECTOR:
+        if has_infinite_variance(self.model, "gz"):
+            for index, reading in enumerate(readings):
+                if _field_name(reading) in VECTOR:
                     fields[index] -= fields[index].mean()
         return fields
 
     def _fft_spectra(
-        self, seed: int, sensors: Sequence[Reading], progress: Progress
+        self, seed: int, readings: Sequence[Reading], progress: Progress
     ) -> list[Array]:
-        """Return each sensor's random spectrum, with all the bands aliased into the first."""
+        """Return each reading's random spectrum, with all the bands aliased into the first."""
         spectra: list[Array] = []
         for band, waves in enumerate(self.fft_waves()):
             progress(band / _WORK_IN_BANDS)
             gz = _complex_noise(seed, _BAND_STREAMS + band, waves.k.shape)
             gz = gz * np.sqrt(waves.variance).astype(np.float32)
-            for index, sensor in enumerate(sensors):
-                spectrum = gz if sensor == "gz" else gz * _gain(sensor, waves)
+            for index, reading in enumerate(readings):
+                spectrum = gz if reading == "gz" else gz * _gain(reading, waves)
                 if band == 0:
                     spectra.append(spectrum.astype(complex, copy=False))
                 else:
@@ -197,11 +195,11 @@ class Generator(SampledSpectrum):
         return fft.irfft(by_row, axis=1, norm="forward", workers=WORKERS)[:, :columns]
 
     def _add_sub_harmonics(
-        self, fields: list[Array], seed: int, sensors: Sequence[Reading]
+        self, fields: list[Array], seed: int, readings: Sequence[Reading]
     ) -> None:
         """Add the long waves. They are smooth, so are summed at a few points and interpolated."""
         rows, columns = self.shape
-        at_points = self._sub_harmonics_at_chebyshev_points(seed, sensors)
+        at_points = self._sub_harmonics_at_chebyshev_points(seed, readings)
         to_rows = _interpolation_matrix(rows)
         to_columns = _interpolation_matrix(columns).T
         for field, values in zip(fields, at_points, strict=True):
@@ -209,32 +207,32 @@ class Generator(SampledSpectrum):
                 strip = slice(start, start + _STRIP_ROWS)
                 field[strip] += to_rows[strip] @ values @ to_columns
 
-    def _sub_harmonics_at_chebyshev_points(self, seed: int, sensors: Sequence[Reading]) -> Array:
-        """Sum the long waves on points that span the grid, indexed [sensor, north, east]."""
+    def _sub_harmonics_at_chebyshev_points(self, seed: int, readings: Sequence[Reading]) -> Array:
+        """Sum the long waves on points that span the grid, indexed [reading, north, east]."""
         rows, columns = self.shape
         points = chebyshev.chebpts1(_CHEBYSHEV_POINTS)[:, None]
         northing = points * (rows - 1) / 2 * self.spacing
         easting = points * (columns - 1) / 2 * self.spacing
 
-        totals = np.zeros((len(sensors), _CHEBYSHEV_POINTS, _CHEBYSHEV_POINTS))
+        totals = np.zeros((len(readings), _CHEBYSHEV_POINTS, _CHEBYSHEV_POINTS))
         for level, waves in enumerate(self.sub_harmonics()):
             noise = _complex_noise(seed, _SUB_HARMONIC_STREAMS + level, waves.k.shape)
             gz = noise * np.sqrt(waves.variance)
             north_phases = np.exp(1j * northing * waves.ky.T)
             east_phases = np.exp(1j * easting * waves.kx).T
-            for index, sensor in enumerate(sensors):
-                totals[index] += (north_phases @ (gz * _gain(sensor, waves)) @ east_phases).real
+            for index, reading in enumerate(readings):
+                totals[index] += (north_phases @ (gz * _gain(reading, waves)) @ east_phases).real
         return totals
 
-    def _add_shortest(self, fields: list[Array], seed: int, sensors: Sequence[Reading]) -> None:
+    def _add_shortest(self, fields: list[Array], seed: int, readings: Sequence[Reading]) -> None:
         """Add the short waves, as white noises mixed to give the components their covariance."""
         waves = self.shortest()
         if waves is None:
             return
-        # One basis for any choice of sensors, so that they all see the same ground.
+        # One basis for any choice of readings, so that they all see the same ground.
         basis, triangle = np.linalg.qr(_loadings(_INDEPENDENT_COMPONENTS, waves).T)
         basis = basis * np.sign(np.diag(triangle))
-        mixture = _loadings(sensors, waves) @ basis
+        mixture = _loadings(readings, waves) @ basis
 
         least_weight = _NEGLIGIBLE_WEIGHT * np.abs(mixture).max()
         for stream, weights in enumerate(mixture.T, start=_SHORT_WAVE_STREAMS):
@@ -244,22 +242,22 @@ class Generator(SampledSpectrum):
                     fields[index] += weight * noise
 
 
-def _field_name(sensor: Reading) -> str:
+def _field_name(reading: Reading) -> str:
     """Return the name of the component that is read."""
-    return sensor.field if isinstance(sensor, Sensor) else sensor
+    return reading.field if isinstance(reading, Sensor) else reading
 
 
-def _gain(sensor: Reading, waves: Waves) -> Array:
+def _gain(reading: Reading, waves: Waves) -> Array:
     """Return what each wave of gz is multiplied by to give a reading."""
-    if isinstance(sensor, Sensor):
-        return response(sensor, waves.k)
-    return from_gz(sensor, waves.kx, waves.ky, waves.k)
+    if isinstance(reading, Sensor):
+        return response(reading, waves.k)
+    return from_gz(reading, waves.kx, waves.ky, waves.k)
 
 
-def _loadings(sensors: Sequence[Reading], waves: Waves) -> Array:
-    """Return a real matrix L, with a row for each sensor, such that L Lᵀ is their covariance."""
+def _loadings(readings: Sequence[Reading], waves: Waves) -> Array:
+    """Return a real matrix L, with a row for each reading, such that L Lᵀ is their covariance."""
     deviation = np.sqrt(waves.variance)
-    rows = np.array([np.ravel(deviation * _gain(sensor, waves)) for sensor in sensors])
+    rows = np.array([np.ravel(deviation * _gain(reading, waves)) for reading in readings])
     return np.hstack([rows.real, rows.imag])
 
 

@@ -149,8 +149,12 @@ class Sensor(Settings):
     --------
     Two gravimeters, 0.5 m and 1.5 m above the ground, whose difference has 2 E of noise:
 
-    >>> Sensor(field="tzz", height=0.5, baseline=1, noise=2e-9).mean_height
-    0.5
+    >>> gradiometer = Sensor(field="tzz", height=0.5, baseline=1, noise=2e-9)
+
+    The statistics between levels 1 m and 3 m above the ground are those at 2 m:
+
+    >>> Sensor(height=1, second_height=3).mean_height
+    2.0
     """
 
     field: Annotated[Literal["tzz", "gz"], About("Field", "What the sensor measures.")] = "tzz"

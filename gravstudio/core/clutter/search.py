@@ -37,7 +37,7 @@ _MINIMISER_OPTIONS = {"eps": 1e-5, "ftol": 1e-7}
 # Keeps a spectrum that the sensor's height has damped to nothing from being divided by.
 _LEAST_SPECTRAL_DENSITY = 1e-250
 
-# Standard errors either side of a 90 % interval, for 60 simulations.
+# Standard errors either side of a 90 % interval: Student's t, for a grid's 60 simulations.
 _NINETY_PERCENT = 1.67
 # The logarithm of an interval's end is kept within this, so that the end is finite.
 _LARGEST_LOG = 300

@@ -26,6 +26,8 @@ _LEAST_MATERN_X = 1e-30
 
 # A cover, in m, that damps no wave, and yet keeps the sensor off the random ground.
 _VANISHING_COVER = 1e-30
+# The variance is infinite if the spectrum's power of k at long waves is no higher than this.
+_DIVERGENT_POWER = -2
 
 
 def power_spectrum(model: ClutterModel, sensor: Sensor, wavenumber: ArrayLike) -> Array:
@@ -140,6 +142,22 @@ def long_wave_power(model: ClutterModel, field: str) -> float:
     else:
         power = -1 - model.exponent
     return power if field == "gz" else power + 2
+
+
+def has_infinite_variance(model: ClutterModel, field: str) -> bool:
+    """Tell whether ever longer waves keep adding to a field's variance.
+
+    Parameters
+    ----------
+    model, field
+        As in `long_wave_power`.
+
+    Returns
+    -------
+    bool
+        Whether ∫ S(k) k dk diverges at k = 0.
+    """
+    return long_wave_power(model, field) <= _DIVERGENT_POWER
 
 
 def _gz_at_surface(model: ClutterModel, k: Array) -> Array:

@@ -3,6 +3,9 @@
 The spectrum is shared out smoothly between an FFT and levels of sub-harmonics, each on a lattice
 three times finer than the last. A smooth share keeps every level's sum close to its integral.
 Waves too short for the grid are kept as well, because a sensor samples them all the same.
+
+The *nine bands* are the square of wavenumbers that the grid resolves, and the eight equal squares
+round it, whose waves alias into the first.
 """
 
 from collections.abc import Iterator
@@ -24,7 +27,8 @@ _MARGIN = 48
 # What a realisation needs for each node of the FFT.
 _BYTES_PER_NODE = 60.0
 
-# The levels of sub-harmonics, and how much finer each is than the last (Ridley's equation 26).
+# The levels of sub-harmonics, and how much finer each is than the last. The factor is that of
+# Ridley's equation 26; the paper uses two levels.
 _LEVELS = 4
 _REFINEMENT = 3
 # Where a level hands over to the next, in steps of its own lattice, and how abruptly.
@@ -33,8 +37,8 @@ _HAND_OVER_POWER = 6
 # The steps each way that a level of sub-harmonics needs.
 _REACH = 17
 
-# The spectrum's table has this step in ln k. It ends past the corner of the nine bands, which is
-# at k times the spacing of 3π√2. The least k stands in for 0, which has no logarithm.
+# The spectrum's table has this step in ln k. It ends past the corner of the nine bands, where
+# k times the spacing is 3π√2. The least k stands in for 0, which has no logarithm.
 _TABLE_STEP = 0.04
 _TABLE_END = 14
 _LEAST_K = 1e-300

@@ -241,7 +241,7 @@ class Cylinder(_RoundBody):
 
     References
     ----------
-    Ridley (2019), Mathematical Geosciences, equation 28.
+    Ridley (2019), Mathematical Geosciences, equation 28, for its tzz.
     """
 
     shape: Literal["cylinder"] = "cylinder"

@@ -75,6 +75,10 @@ def exact_fields(
     SettingError
         If a sensor is below the ground.
 
+    References
+    ----------
+    Nagy et al. (2000), for the prism.
+
     Examples
     --------
     The gradient, in Eötvös, 1 m above the ground over a narrow tunnel:

@@ -8,7 +8,7 @@ import numpy as np
 from gravstudio.core.clutter.generator import Generator
 from gravstudio.core.clutter.model import ClutterModel
 from gravstudio.core.errors import SettingError
-from gravstudio.core.fields import Array
+from gravstudio.core.fields import FEWEST_NODES, Array
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.exact import exact_fields
 from gravstudio.core.forward.soil import voxel_clutter
@@ -18,7 +18,6 @@ from gravstudio.core.settings import About, Seed, Settings
 from gravstudio.core.units import COMPONENTS, VECTOR
 
 _MOST_NODES = 2048**2
-_FEWEST_NODES_A_SIDE = 2
 
 _EXTENT_LIMITS = (1e-2, 1e7)
 
@@ -107,7 +106,7 @@ class Scene(Settings):
         if self.clutter is not None:
             self.clutter.distance(self.height)  # which refuses a distance of zero
         rows, columns = self.shape
-        if min(rows, columns) < _FEWEST_NODES_A_SIDE:
+        if min(rows, columns) < FEWEST_NODES:
             raise SettingError(
                 "The spacing must be smaller than the extent.",
                 settings=["spacing", "width", "length"],

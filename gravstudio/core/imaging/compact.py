@@ -171,6 +171,8 @@ def invert_compact(
 
     Raises
     ------
+    SettingError
+        If the settings are the record of another method.
     DataError
         If the grid holds neither gravity nor its gradients, or they are the same everywhere.
     LimitError

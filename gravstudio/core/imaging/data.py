@@ -67,8 +67,8 @@ class ImagingData:
         float
             In metres: that depth, or else the one that the default window would have.
         """
-        without_window = WavenumberSettings(depth=settings.depth)
-        return DepthWindow.chosen(without_window, self.frame.grid, self.radial).depth
+        default_window = WavenumberSettings(depth=settings.depth)
+        return DepthWindow.chosen(default_window, self.frame.grid, self.radial).depth
 
     def on_nodes(self, spectrum: Array, name: str) -> Array:
         """Transform a spectrum back to the grid's nodes, and give it a component's gaps.

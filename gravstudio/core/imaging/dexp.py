@@ -1,6 +1,7 @@
-"""Depth from extreme points (Fedi 2007): the field continued upward and scaled by its height.
+"""Depth from extreme points (Fedi 2007): the field continued upward and scaled by its lift.
 
-A field that falls off as 1/(z + h)^N, times h^(N/2), is greatest where h equals the depth z.
+The *lift* h is how far above the sensors the field is continued. A source z below them gives a
+field that falls off as 1/(z + h)^N. Times h^(N/2), that is greatest where h equals z.
 """
 
 import logging
@@ -22,8 +23,8 @@ from gravstudio.core.volume import Volume
 
 _log = logging.getLogger(__name__)
 
-_MOST_POINTS = 30
-_FAINTEST = 0.08  # of the strongest extreme
+_MOST_POINTS = 30  # only the strongest extremes are reported,
+_FAINTEST = 0.08  # and none that is under this share of the strongest
 _BYTES_PER_CELL = 14.0  # for the image, and the copies in which its extremes are found
 _LEAST_FALL_OFF = 0.5  # stands in for 0, with which nothing would be scaled
 
@@ -81,8 +82,8 @@ def image_dexp(
 ) -> Dexp:
     """Image the sources under a grid, and find their depths from the image's extreme points.
 
-    A vertical derivative of gz is continued upward, multiplied by the height to half its rate of
-    fall-off, and mirrored below the sensors.
+    A vertical derivative of gz, which falls off as the distance to the power N, is continued upward
+    by each of many distances h and multiplied by h^(N/2). The result is mirrored below the sensors.
 
     Parameters
     ----------
@@ -100,6 +101,8 @@ def image_dexp(
 
     Raises
     ------
+    SettingError
+        If the settings are the record of another method.
     DataError
         If the grid holds neither gravity nor its gradients.
     LimitError
@@ -146,23 +149,23 @@ def dexp(
     memory = _BYTES_PER_CELL * settings.layers * np.prod(grid.shape)
     require_memory_for_image(memory, settings.layers)
     thickness = data.depth(settings) / settings.layers
-    heights = grid.height + layer_centres(settings.layers, thickness)
+    lifts = grid.height + layer_centres(settings.layers, thickness)
     scaling = _Scaling(
         index=settings.index,
         derivative=settings.derivative,
-        greatest_height=heights[-1],
+        greatest_lift=lifts[-1],
         greatest_wave=np.abs(data.gz).max() or 1.0,
     )
-    scaled = _scaled_field(data, heights, scaling, progress)
+    scaled = _scaled_field(data, lifts, scaling, progress)
 
     missing = data.missing
     points = []
     for extreme in _extremes(scaled, missing):
-        distance = heights[0] + extreme.layer * thickness
+        distance = lifts[0] + extreme.layer * thickness
         points.append(_extreme_point(grid, extreme, distance, scaling))
     _log.debug("DEXP found %d extreme points, in layers %g m thick", len(points), thickness)
 
-    distance = points[0].depth + grid.height if points else heights[-1]
+    distance = points[0].depth + grid.height if points else lifts[-1]
     scaled *= scaling.density(1.0, distance)
     scaled[:, missing] = np.nan
     return Dexp(volume_under(grid, scaled, thickness), tuple(points))
@@ -172,13 +175,13 @@ def dexp(
 class _Scaling:
     """How gz becomes the scaled field, and how an extreme of that tells of its source.
 
-    Heights are taken over the greatest height, and the spectrum over its greatest wave, to keep
+    Lifts are divided by the greatest lift, and the spectrum by its greatest wave, to keep
     the scaled field within single precision.
     """
 
     index: float
     derivative: int
-    greatest_height: float
+    greatest_lift: float
     greatest_wave: float
 
     @property
@@ -186,17 +189,17 @@ class _Scaling:
         """The power of the distance by which the derivative of gz falls."""
         return max(self.index + self.derivative, _LEAST_FALL_OFF)
 
-    def gain(self, k: Array, height: float) -> Array:
-        """Return what each wave of gz is multiplied by, for the scaled field at one height."""
-        differentiation = (k * self.greatest_height) ** self.derivative
-        continuation = np.exp(-k * height)
-        scale = (height / self.greatest_height) ** (self.fall_off / 2)
+    def gain(self, k: Array, lift: float) -> Array:
+        """Return what each wave of gz is multiplied by, for the scaled field at one lift."""
+        differentiation = (k * self.greatest_lift) ** self.derivative
+        continuation = np.exp(-k * lift)
+        scale = (lift / self.greatest_lift) ** (self.fall_off / 2)
         return differentiation * continuation * scale / self.greatest_wave
 
     def peak_gz(self, value: float, distance: float) -> float:
         """Return gz at the sensors over the source of an extreme this far down, in m/s²."""
-        scaled_derivative = value * self.greatest_wave / self.greatest_height**self.derivative
-        unscaling = (self.greatest_height / distance) ** (self.fall_off / 2)
+        scaled_derivative = value * self.greatest_wave / self.greatest_lift**self.derivative
+        unscaling = (self.greatest_lift / distance) ** (self.fall_off / 2)
         # The extreme is twice as far from the source as the sensors are.
         derivative_at_sensors = scaled_derivative * unscaling * 2**self.fall_off
         # Differentiating z^-N downward n times multiplies it by N (N + 1) ... (N + n - 1) / z^n.
@@ -218,20 +221,18 @@ class _Scaling:
         return self.peak_gz(value, distance) / (G * form * distance)
 
 
-def _scaled_field(
-    data: ImagingData, heights: Array, scaling: _Scaling, progress: Progress
-) -> Array:
-    """Return the scaled field at each height above the sensors, indexed [layer, row, column]."""
+def _scaled_field(data: ImagingData, lifts: Array, scaling: _Scaling, progress: Progress) -> Array:
+    """Return the scaled field at each lift above the sensors, indexed [layer, row, column]."""
     frame = data.frame
     k = frame.quadrant
-    scaled = np.empty((len(heights), *frame.grid.shape), np.float32)
+    scaled = np.empty((len(lifts), *frame.grid.shape), np.float32)
 
     def fill(layer: int) -> None:
-        gain = scaling.gain(k, heights[layer])
+        gain = scaling.gain(k, lifts[layer])
         spectrum = (data.gz * frame.unfolded(gain)).astype(np.complex64)
         scaled[layer] = frame.inverse(spectrum, workers=1)
 
-    for_each(fill, range(len(heights)), progress)
+    for_each(fill, range(len(lifts)), progress)
     return scaled
 
 

@@ -57,7 +57,9 @@ class VolumeSettings(Settings):
 
 
 class WavenumberSettings(VolumeSettings):
-    """How `image_density` spreads mass over depth. What is left as None is chosen from the data.
+    """How `image_density` spreads mass over depth.
+
+    Components and depths that are left as None are chosen from the data.
 
     References
     ----------
@@ -96,7 +98,11 @@ class DexpSettings(VolumeSettings):
 
 
 class CompactSettings(VolumeSettings):
-    """What `invert_compact` fits, and how closely. What is left as None is chosen from the data."""
+    """What `invert_compact` fits, and how closely.
+
+    The components, the depth, the noise and the cell size are chosen from the data if they are left
+    as None. A bound of None is no bound.
+    """
 
     regional: types.Regional = None
     lower: types.Lower = None
@@ -115,10 +121,14 @@ class CompactSettings(VolumeSettings):
 
 
 class ImagingSettings(Settings):
-    """How a grid is turned into density. What is left as None is chosen from the data.
+    """How a grid is turned into density.
 
     It holds the settings of all three methods, and each of them accepts it in place of its own
-    `WavenumberSettings`, `DexpSettings` or `CompactSettings`.
+    `WavenumberSettings`, `DexpSettings` or `CompactSettings`. Those say what None stands for.
+
+    References
+    ----------
+    He, Fang, Guo, Cui and Xue (2024), for the wavenumber method; Fedi (2007), for DEXP.
     """
 
     method: types.Method = "wavenumber"

@@ -21,8 +21,8 @@ _TAIL = 3  # rings, whose mean is the level at which the spectrum ends
 _LEAST_SAG = 0.1  # of the range of the log power; with less there is no knee
 
 # The parts of the signal that tell the sources' depths
-_LATER_PART = 3  # it begins after one in this many of the signal's rings
-_STEEP_START = 4  # it ends after one in this many
+_LATER_PART_DIVISOR = 3  # the later part begins a third of the way through the signal's rings
+_STEEP_PART_DIVISOR = 4  # the steep part ends a quarter of the way through
 _TOP_OVER_LATER_DEPTH = 1 / 2
 _LEAST_BOTTOM_OVER_TOP = 4
 
@@ -185,7 +185,7 @@ class RadialSpectrum:
             In rad/m.
         """
         end = self.signal_end()
-        start = max(min(end // _LATER_PART, end - _FEWEST_FITTED), 0)
+        start = max(min(end // _LATER_PART_DIVISOR, end - _FEWEST_FITTED), 0)
         return float(self.wavenumber[start]), float(self.wavenumber[end - 1])
 
     def source_depths(self) -> tuple[float, float]:
@@ -204,7 +204,9 @@ class RadialSpectrum:
             return 0.0, 0.0
         later_depth = self.fit(*self.default_band()).depth
         top = _TOP_OVER_LATER_DEPTH * max(later_depth, 0.0)
-        last_steep_ring = min(max(self.signal_end() // _STEEP_START, _FEWEST_FITTED), count - 1)
+        last_steep_ring = min(
+            max(self.signal_end() // _STEEP_PART_DIVISOR, _FEWEST_FITTED), count - 1
+        )
         bulk_depth = self.fit(0, self.wavenumber[last_steep_ring]).depth
         return top, max(bulk_depth, _LEAST_BOTTOM_OVER_TOP * top)
 

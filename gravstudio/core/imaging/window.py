@@ -10,6 +10,7 @@ from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.imaging.settings import ImagingSettings, WavenumberSettings
 from gravstudio.core.imaging.spectrum import RadialSpectrum
+from gravstudio.core.units import two_figures
 
 _ALPHA = 0.001  # the α of equation 9
 
@@ -112,11 +113,11 @@ class DepthWindow:
 
         depth = settings.depth
         if depth is None:
-            depth = _rounded(_VOLUME_OVER_BOTTOM * bottom)
+            depth = two_figures(_VOLUME_OVER_BOTTOM * bottom)
 
         top = settings.top
         if top is None:
-            top = _rounded(min(top_of_sources, _DEEPEST_TOP * min(bottom, depth)))
+            top = two_figures(min(top_of_sources, _DEEPEST_TOP * min(bottom, depth)))
 
         sharpness = Sharpness(top=settings.top_sharpness, bottom=settings.bottom_sharpness)
         return cls(depth, top, bottom, sharpness if settings.window else None)
@@ -126,9 +127,4 @@ def _within_reach(bottom: float, grid: Grid) -> float:
     """Bring a window's bottom to the depths that a survey can tell, and round it."""
     deepest = _DEEPEST_BOTTOM * float(np.sqrt(np.prod(grid.extent)))
     shallowest = _SHALLOWEST_BOTTOM * max(grid.spacing)
-    return _rounded(max(min(bottom, deepest), shallowest))
-
-
-def _rounded(value: float) -> float:
-    """Round to two significant figures."""
-    return float(f"{value:.2g}")
+    return two_figures(max(min(bottom, deepest), shallowest))

@@ -12,6 +12,7 @@ from gravstudio.core.machine import one_thread_for_algebra, require_memory
 from gravstudio.core.prepare.layer import fitted_layer
 from gravstudio.core.progress import Progress, part, silent
 from gravstudio.core.stations import Stations
+from gravstudio.core.units import two_figures
 
 _log = logging.getLogger(__name__)
 
@@ -78,7 +79,7 @@ class Coverage:
         finest = np.sqrt(area / _MOST_DEFAULT_NODES)
         spacing = max(np.quantile(distances, _SPACING_QUANTILE), finest)
         reach = _REACH_PER_MEDIAN * np.median(distances)
-        return cls(_nearest_round_number(spacing), float(f"{reach:.2g}"))
+        return cls(_nearest_round_number(spacing), two_figures(reach))
 
 
 def _distances_of_probes(points: Array) -> Array:

@@ -9,6 +9,7 @@ from gravstudio.core.errors import DataError, LimitError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.prepare.resample import interpolate
+from gravstudio.core.units import two_figures
 
 _log = logging.getLogger(__name__)
 
@@ -24,7 +25,8 @@ _UTM_LATITUDE_LIMIT = 80
 _EPSG_UTM_NORTH = 32600
 _EPSG_UTM_SOUTH = 32700
 
-_WGS84_DEGREES = "EPSG:4326"
+WGS84_DEGREES = "EPSG:4326"
+"""The CRS of longitudes and latitudes on WGS 84."""
 
 
 class _System(NamedTuple):
@@ -65,7 +67,7 @@ class Projection:
         _require_degrees(longitude, latitude)
         self.crs, self.name = _system_for(longitude, latitude)
         _log.debug("Projecting degrees to %s", self.name)
-        source = datum if datum and CRS(datum).is_geographic else _WGS84_DEGREES
+        source = datum if datum and CRS(datum).is_geographic else WGS84_DEGREES
         self._transformer = Transformer.from_crs(CRS(source), self.crs, always_xy=True)
 
     def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
@@ -102,7 +104,7 @@ class Projection:
         old_rows, old_columns = degrees.shape
         area = np.ptp(outline_easting) * np.ptp(outline_northing)
         cell_area = area / ((old_rows - 1) * (old_columns - 1))
-        spacing = float(f"{np.sqrt(cell_area):.2g}")
+        spacing = two_figures(np.sqrt(cell_area))
         easting = _enclosing_axis(outline_easting, spacing)
         northing = _enclosing_axis(outline_northing, spacing)
 

@@ -8,6 +8,7 @@ from gravstudio.core.errors import DataError
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.points import as_stations
+from gravstudio.core.prepare.projection import WGS84_DEGREES
 from gravstudio.core.stations import Stations
 from gravstudio.core.units import G
 
@@ -19,8 +20,6 @@ _FREE_AIR_GRADIENT = 3.086e-6
 # Gravity anywhere near the Earth's surface lies between these, in m/s².
 _LEAST_ABSOLUTE = 9.7
 _GREATEST_ABSOLUTE = 9.9
-
-_WGS84_DEGREES = "EPSG:4326"
 
 
 def is_absolute(gz: Array) -> bool:
@@ -108,7 +107,7 @@ def _normal_gravity(stations: Stations, altitude: Array) -> Array:
             "Normal gravity needs latitudes. Open the data with their CRS, or in degrees.",
             settings=["normal"],
         )
-    to_degrees = Transformer.from_crs(stations.crs, _WGS84_DEGREES, always_xy=True)
+    to_degrees = Transformer.from_crs(stations.crs, WGS84_DEGREES, always_xy=True)
     longitude, latitude = to_degrees.transform(stations.easting, stations.northing)
     # The closed form holds only above the ellipsoid. Below it, the free-air gradient takes over.
     above = np.fmax(altitude, 0)

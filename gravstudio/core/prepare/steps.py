@@ -107,7 +107,8 @@ class Ties(Step):
 
     The stations' values, and a polynomial in time for each spell of work, are fitted together, so
     any repeated station serves as a base. A break of over six hours starts a new spell. Readings
-    without times are only averaged. The result has one reading for each station, and no times.
+    are only averaged if they have no times, or if `degree` is None. The result has one reading for
+    each station, and no times.
 
     Other Parameters
     ----------------
@@ -168,7 +169,8 @@ class Reduce(Step):
 
     Normal gravity at the sensor's altitude is taken from gz, and so is the pull of a slab as thick
     as the ground's elevation, 2πGρ for each metre. Without normal gravity, the free-air correction
-    is 0.3086 mGal for each metre of altitude. Normal gravity needs the data's CRS.
+    is 0.3086 mGal for each metre of altitude. Normal gravity needs the data's CRS. A `density` of
+    None leaves the slab out.
 
     Other Parameters
     ----------------
@@ -213,6 +215,8 @@ class Reduce(Step):
 
 class Drop(Step):
     """Leave out bad stations: those that are marked, and those unlike their neighbours.
+
+    With a `limit` of None, only the marked ones are left out.
 
     Other Parameters
     ----------------

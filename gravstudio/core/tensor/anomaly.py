@@ -73,7 +73,8 @@ class Anomaly:
         if background == "plane":
             terms += [self.easting, self.northing]
         self._trend = np.column_stack(terms)
-        # Each node draws its lot once, so that fits of similar sources use similar nodes.
+        # A large grid is sampled by these random numbers. They are drawn only once, so that fits
+        # of similar sources use similar nodes.
         self._lots = np.random.default_rng(0).random(len(self.gz))
 
     def fit(
@@ -207,26 +208,26 @@ class Anomaly:
         """
         return {name: values[self.known][node] for name, values in grid.fields.items()}
 
-    def sharpened(self, gz: Array, heights: Array) -> Array:
+    def sharpened(self, gz: Array, lifts: Array) -> Array:
         """Turn gz into tzz and continue it upward, which is a filter for sources that far down.
 
         Parameters
         ----------
         gz
             At each known node, in m/s².
-        heights
-            Above the sensors, in metres.
+        lifts
+            How far above the sensors to continue it, in metres.
 
         Returns
         -------
         Array
-            tzz in 1/s², with a row for each height and a column for each known node.
+            tzz in 1/s², with a row for each lift and a column for each known node.
         """
         frame = Frame(self.gridded(gz), "none")
         tzz = frame.transform("gz").values * frame.k
         rows = []
-        for height in heights:
-            continuation = frame.unfolded(np.exp(-height * frame.quadrant))
+        for lift in lifts:
+            continuation = frame.unfolded(np.exp(-lift * frame.quadrant))
             rows.append(frame.inverse(tzz * continuation)[self.known])
         return np.array(rows)
 

@@ -28,7 +28,14 @@ _TAPERED_EDGES = ("smooth", "ramp")
 
 
 class TensorSettings(Settings):
-    """How the tensor is derived."""
+    """How `derive_tensor` extends, continues and filters a grid.
+
+    With `components` as None it uses gz or, if there is none, all that the grid holds.
+
+    References
+    ----------
+    Mickus and Hinojosa (2001), Journal of Applied Geophysics 46.
+    """
 
     components: Annotated[
         tuple[Measured, ...] | None,

@@ -8,8 +8,8 @@ import numpy as np
 
 from gravstudio.core.fields import Array
 
-# Levels on the diagonal can have no trace, so two numbers fix them all: half of txx less tyy, and
-# txx plus tyy. This is each component's share of those two.
+# Levels on the diagonal can have no trace, so two numbers fix them all: (txx - tyy) / 2 and
+# txx + tyy. This is each component's share of those two.
 _DIAGONAL_SHARES = {"txx": (1, 0.5), "tyy": (-1, 0.5), "tzz": (0, -1), "tuv": (-1, 0)}
 
 # Copies of the survey are summed out to this many of the longer period, each way. On a long thin

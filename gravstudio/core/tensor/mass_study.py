@@ -28,9 +28,9 @@ DEPTHS = (1, 2, 3, 5, 10, 20, 30, 40, 50)
 # The paper's block, in metres.
 _BLOCK_LENGTH = 0.9
 _BLOCK_WIDTH = 1.2
-_BLOCK_HEIGHT = 0.5
+_BLOCK_THICKNESS = 0.5
 
-BLOCK_VOLUME = _BLOCK_LENGTH * _BLOCK_WIDTH * _BLOCK_HEIGHT
+BLOCK_VOLUME = _BLOCK_LENGTH * _BLOCK_WIDTH * _BLOCK_THICKNESS
 """In m³."""
 
 # The grid grows with the block's depth, so that the anomaly is always covered alike.
@@ -75,7 +75,7 @@ def block_scene(top: float, density: float) -> Scene:
         length=_BLOCK_LENGTH,
         width=_BLOCK_WIDTH,
         top=top,
-        bottom=top + _BLOCK_HEIGHT,
+        bottom=top + _BLOCK_THICKNESS,
         density=density,
     )
     side = _DEPTHS_ACROSS_GRID * top

@@ -73,9 +73,9 @@ def gz_spectrum(
 
         gz = Σ conj(a) d / (c + damping max(1 - c, 0)),   c = Σ |a|²
 
-    Every component but gz and tzz is blind along some directions, where the coverage c falls to
-    zero. The damping acts in proportion to that blindness, so it biases nothing where the
-    components see well.
+    For a gradient, a and d are both divided by k first. Every component but gz and tzz is blind
+    along some directions, where the coverage c falls to zero. The damping acts in proportion to
+    that blindness, so it biases nothing where the components see well.
 
     Parameters
     ----------

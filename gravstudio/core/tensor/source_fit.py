@@ -329,6 +329,6 @@ class _PlaceSearch:
         return self._latest.residual / self._peak
 
     def _jacobian(self, _shares: Array) -> Array:
-        """Return the residual's slopes. SciPy asks for them where it last asked for that."""
+        """Return the residual's slopes. SciPy wants them only at the last residual's places."""
         slopes = self._latest.slopes() * np.tile(self._ranges, len(self._shaped)) / self._peak
         return self._latest.unexplained(slopes)

@@ -21,7 +21,7 @@ _LIFT = 3  # by this many cells, or by the shallowest source's distance if that 
 _STRONG = 0.15  # of the peak of gz; the map of mass is blank where the field is weaker
 
 # When to warn
-_MOST_PULL_OUTSIDE = 0.3  # of a source's
+_MOST_PULL_OUTSIDE = 0.3  # the share of a source's pull that may fall beyond the grid
 _MOST_UNEXPLAINED = 0.3  # of the anomaly's standard deviation
 
 

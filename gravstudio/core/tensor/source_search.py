@@ -20,7 +20,7 @@ _MOST_FAILURES = 3  # the search ends when so many tries have not convinced
 _RULED_OUT = 2  # a failed try rules out the nodes within this many of its distances
 _DEEPEST_TRIED = 1 / 4  # of the grid's shorter side
 _LOG_DEPTH_STEP = 0.6  # between the depths that are tried, so each is about 1.8 times the last
-_PEAK_AT_DEPTH = 1.5  # tzz of a point, times this power of the height, peaks at the point's depth
+_SCALING_POWER = 1.5  # tzz of a point, times this power of the lift, peaks at the point's depth
 _TRUSTED_RATIO = 3  # the tensor's depth is used if it is within this factor of the peak's
 _PICK_REACH = 1 / 25  # a pick means the peak within this share of the grid's shorter side
 _LEAST_PICK_REACH = 2  # cells
@@ -35,10 +35,10 @@ _DEEPEST_BELIEVED = 0.9  # of the limit; a source that sinks further is imitatin
 _OVERLAP_OF_DEEPER = 0.8  # they overlap if nearer in plan than this times the deeper's distance,
 _OVERLAP_OF_SHALLOWER = 2  # and than this times the shallower's
 _CLEARLY_APART = 4  # times the deeper's distance
-_SHARPENING_HEIGHT = 1 / 8  # of the shallower's distance: where a dip between them is looked for
-_SAMPLES_BETWEEN = 21
-_SAMPLES_AT_END = 5
-_DIP = 0.9  # of the lower of the two peaks
+_SHARPENING_LIFT = 1 / 8  # of the shallower's distance: where a dip between them is looked for
+_SAMPLES_BETWEEN = 21  # on the line from one to the other
+_SAMPLES_AT_END = 5  # of those, among which each source's own peak is looked for
+_DIP = 0.9  # they are two bodies if tzz between them falls to this share of the lower peak
 
 # When a source gets a quadrupole. Its size is as `SourceFit.extent` gives it.
 _SHAPE_IMPROVEMENT = 25  # the fall in chi-square that the five moments must bring
@@ -174,11 +174,11 @@ def _strongest_peak(anomaly: Anomaly, residual: Array, allowed: Array) -> tuple[
     """Return the allowed node, and the distance under it, at which the scaled tzz is greatest."""
     deepest = max(_DEEPEST_TRIED * min(anomaly.grid.extent), 2 * anomaly.cell)
     steps = round(np.log(deepest / anomaly.cell) / _LOG_DEPTH_STEP)
-    heights = np.geomspace(anomaly.cell, deepest, steps + 1)
-    scores = np.abs(anomaly.sharpened(residual, heights)) * heights[:, None] ** _PEAK_AT_DEPTH
+    lifts = np.geomspace(anomaly.cell, deepest, steps + 1)
+    scores = np.abs(anomaly.sharpened(residual, lifts)) * lifts[:, None] ** _SCALING_POWER
     scores[:, ~allowed] = 0
     level, node = np.unravel_index(scores.argmax(), scores.shape)
-    return int(node), heights[level]
+    return int(node), lifts[level]
 
 
 def _is_convincing(anomaly: Anomaly, before: SourceFit, after: SourceFit) -> bool:
@@ -208,8 +208,8 @@ def _are_one_body(anomaly: Anomaly, fit: SourceFit, pair: list[int]) -> bool:
     if sign != other_sign or apart > _CLEARLY_APART * deeper:
         return False
 
-    height = _SHARPENING_HEIGHT * shallower
-    (tzz,) = anomaly.sharpened(anomaly.without_background(fit), np.array([height]))
+    lift = _SHARPENING_LIFT * shallower
+    (tzz,) = anomaly.sharpened(anomaly.without_background(fit), np.array([lift]))
     line = np.linspace(first, second, _SAMPLES_BETWEEN)[:, [EAST, NORTH]] + anomaly.centre
     along = sign * anomaly.gridded(tzz).sample("gz", line[:, EAST], line[:, NORTH])
     near_first, between, near_second = np.split(along, [_SAMPLES_AT_END, -_SAMPLES_AT_END])

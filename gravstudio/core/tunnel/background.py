@@ -6,37 +6,35 @@ from typing import NamedTuple
 import numpy as np
 
 from gravstudio.core.clutter.covariance import Covariance, contrasts, distances_between
-from gravstudio.core.clutter.model import ClutterModel, Sensor
+from gravstudio.core.clutter.model import AMPLITUDE_LIMITS, ClutterModel, Sensor
 from gravstudio.core.fields import Array
 from gravstudio.core.points import relative_variances
 from gravstudio.core.tunnel.templates import station_spacing
 
 
 class _Shape(NamedTuple):
-    """A kind of clutter, and how many times further down than the ground's surface it begins."""
+    """A kind of clutter, and the sensors' distance to its top over their distance to the ground."""
 
     model: ClutterModel
-    further: float
+    distance_ratio: float
 
 
 # The kinds of clutter that are tried when none is given.
 _SHAPES = (
-    _Shape(ClutterModel(amplitude=1), further=1),
-    _Shape(ClutterModel(amplitude=1, exponent=2.4), further=1),
-    _Shape(ClutterModel(amplitude=1, model="delta"), further=1),
-    _Shape(ClutterModel(amplitude=1, exponent=3), further=2.5),
+    _Shape(ClutterModel(amplitude=1), distance_ratio=1),
+    _Shape(ClutterModel(amplitude=1, exponent=2.4), distance_ratio=1),
+    _Shape(ClutterModel(amplitude=1, model="delta"), distance_ratio=1),
+    _Shape(ClutterModel(amplitude=1, exponent=3), distance_ratio=2.5),
 )
 # Each is tried with these ratios of its greatest variance to the noise's.
 _CLUTTER_TO_NOISE = 10.0 ** np.arange(0.25, 6.5, 0.55)
-# The amplitudes that a `ClutterModel` accepts.
-_LEAST_AMPLITUDE = 1e-30
-_GREATEST_AMPLITUDE = 1e30
 
-# Without noise the shortest waves have less variance than the covariance has precision. So every
-# variance is kept above a share of the greatest, which counts for no more than so many medians:
-# a few readings with huge errors must not raise the floor. Clutter's covariance adds its own share.
+# Without noise, the variance of the shortest waves is lost in the covariance's rounding. So every
+# variance is kept above a floor, which is this share of the greatest.
 _FLOOR_SHARE = 1e-8
+# There the greatest is capped at so many medians, lest a few huge errors raise the floor.
 _GREATEST_IN_MEDIANS = 1e4
+# With clutter, the floor rises by this share of the greatest variance, which is not capped.
 _CLUTTER_FLOOR_SHARE = 1e-9
 
 
@@ -144,7 +142,7 @@ def candidate_backgrounds(
     to_surface = sensor.height or station_spacing(stations) / 2
     backgrounds: list[Background] = []
     for shape in _SHAPES:
-        model = shape.model.replace(cover=shape.further * to_surface - sensor.height)
+        model = shape.model.replace(cover=shape.distance_ratio * to_surface - sensor.height)
         clutter = detrended.T @ _clutter_covariance(stations, model, sensor) @ detrended
         # Along these axes the noise's variance is 1 and the clutter is diagonal, in any mixture.
         clutter_variances, axes = eigh(clutter, noise)
@@ -177,7 +175,7 @@ def scaled(background: Background, variance: float) -> Background:
     model = background.clutter
     if model:
         amplitude = _amplitude_times(model, variance)
-        model = model.replace(amplitude=np.clip(amplitude, _LEAST_AMPLITUDE, _GREATEST_AMPLITUDE))
+        model = model.replace(amplitude=np.clip(amplitude, *AMPLITUDE_LIMITS))
     return Background(
         axes=background.axes,
         variances=background.variances * variance,

@@ -150,7 +150,7 @@ def false_alarm_probability(
 
     Examples
     --------
-    Clutter often passes for a tunnel of radius 0.2 m at a depth of 4 m, and never at 1 m.
+    Clutter often passes for a tunnel of radius 0.2 m at a depth of 4 m, and hardly ever at 1 m.
 
     >>> import gravstudio as gs
     >>> round(gs.false_alarm_probability(gs.TunnelTrial(depth=4, radius=0.2)), 1)

@@ -12,6 +12,7 @@ from gravstudio.core.tunnel.background import known_background
 from gravstudio.core.tunnel.settings import TunnelTrial
 from gravstudio.core.tunnel.templates import paper_filter, peak_heights, signal
 
+# Lines are drawn and filtered in batches of this many readings, which bounds the memory.
 _READINGS_TO_A_BATCH = 1_000_000
 # Line after line, the tunnel moves through so many places between these shares of the length.
 _PLACES = 25

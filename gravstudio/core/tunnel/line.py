@@ -35,8 +35,8 @@ DEPTH = 1
 # and its depth is at least this share of their height and of their spacing.
 _LEAST_DISTANCE_IN_SPACINGS = 0.8
 _LEAST_DEPTH_SHARE = 1 / 4
-# A signal is about as wide as its tunnel is far below the sensors. So many positions are tried in
-# that width, but no more than so many for each station.
+# A signal's width is about its tunnel's distance below the sensors. The first of these says how
+# many positions are tried in that width, and the second limits them where stations are sparse.
 _POSITIONS_TO_A_WIDTH = 5
 _MOST_POSITIONS_TO_A_STATION = 4
 # The step of a central difference, over the tunnel's distance below the sensors.
@@ -143,7 +143,7 @@ class Line:
         Parameters
         ----------
         ratio
-            About how many times as far from the sensors each is as the last.
+            Roughly the factor by which the distance below the sensors grows from each to the next.
 
         Returns
         -------

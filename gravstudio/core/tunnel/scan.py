@@ -26,6 +26,7 @@ _log = logging.getLogger(__name__)
 
 # A reading is a spike if it stands out by so many standard deviations, and more than any tunnel.
 _SPIKE_STRENGTH = 4.8
+# No more spikes are dropped than this, nor more than one in so many readings.
 _MOST_SPIKES = 6
 _READINGS_TO_A_SPIKE = 8
 # Readings that leave less than this share of themselves when detrended lie on a straight line.

@@ -15,6 +15,7 @@ from gravstudio.core.tunnel.templates import peak_heights
 
 _log = logging.getLogger(__name__)
 
+# No more tunnels are taken than this. A short line gives one for every so many readings.
 _MOST_CANDIDATES = 5
 _READINGS_TO_A_CANDIDATE = 8
 # False-alarm probabilities. The best candidate is listed whatever its own, and others up to the
@@ -97,7 +98,10 @@ def one_by_one(
             break
 
     chances = _judged_again(taken.places, chances, line, values, search, by_chance)
-    fits = list(map(Fit, taken.places, taken.sizes, chances))
+    fits = [
+        Fit(place, size, chance)
+        for place, size, chance in zip(taken.places, taken.sizes, chances, strict=True)
+    ]
     if line.settings.peak == "signed":
         fits = [fit for fit in fits if fit.size > 0]
     return fits, background

@@ -15,7 +15,7 @@ FEWEST_STATIONS = 8
 MOST_STATIONS = 1000
 """A measured line with more is averaged, and a simulated one is refused."""
 DEPTHS_IN_A_LINE = 3
-"""How many times as long as a tunnel is far below the sensors a line must be."""
+"""A line must be at least this many times as long as the tunnel's distance below the sensors."""
 
 # This share of a line's length is forgiven, so that one of just the needed length passes.
 _ROUNDING = 1e-9
@@ -153,7 +153,10 @@ class TunnelSettings(_Search):
 
 
 class TunnelTrial(_Search):
-    """An evenly spaced line across a tunnel, in clutter and noise. The defaults are Ridley's.
+    """An evenly spaced line across a tunnel, in clutter and noise.
+
+    The default length, height, noise, clutter and tunnel are those of one of Ridley's examples. The
+    paper states neither the stations' spacing nor a rule for the sign of a peak.
 
     Other Parameters
     ----------------

@@ -53,7 +53,7 @@ def signal(field: str, offset: Array, distance: Array | float, contrast: float) 
 
     References
     ----------
-    Ridley (2019), equation 28.
+    Ridley (2019), equation 28, for tzz.
     """
     squared = offset**2 + distance**2
     shape = distance / squared if field == "gz" else (distance**2 - offset**2) / squared**2

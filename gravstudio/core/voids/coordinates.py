@@ -3,7 +3,7 @@
 They have no bounds, and follow what the data determine: the mass, for one, in place of the
 volume. Lengths are in the survey's size, and readings in their spread. The offset η is linear, so
 it is integrated out and needs no coordinate. Greek letters are those of Brown et al. (2016),
-equation 2.
+equations 2 and 3.
 
 Projects store these rows, so their order never changes.
 """

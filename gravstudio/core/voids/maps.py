@@ -192,7 +192,10 @@ class _Voids(NamedTuple):
         return np.abs(self.sin) * self.length + np.abs(self.cos) * self.width
 
     def cover(self, columns: _Cells, rows: _Cells, pixel_side: float = 0.0) -> Array:
-        """Tell which pixels, or with no side which centres, each covers: [void, row, column]."""
+        """Tell which pixels each void overlaps in plan, indexed [void, row, column].
+
+        With a `pixel_side` of 0, a void must cover a pixel's centre.
+        """
         # Single precision halves the time and the memory of these, the largest arrays.
         eastward = (columns.centres - self.easting).astype(np.float32)[:, None, :]
         northward = (rows.centres - self.northing).astype(np.float32)[:, :, None]

@@ -99,7 +99,8 @@ class VoidModel:
         self.white = relative_variances(stations.error, len(stations.easting))
 
         soil = soil_covariance(points, heights, self.field, settings.clutter)
-        if settings.clutter:  # its level is large and is the offset's to explain
+        if settings.clutter:
+            # Long waves give all the stations one large level. That is left to the offset.
             soil = soil - soil.mean(axis=0) - soil.mean(axis=1, keepdims=True) + soil.mean()
         self.soil_variance = np.diag(soil).mean()
         # Both noises are diagonal along these axes, so no likelihood needs a factorisation.

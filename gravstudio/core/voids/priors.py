@@ -4,6 +4,7 @@ import numpy as np
 
 from gravstudio.core.errors import DataError
 from gravstudio.core.stations import Stations
+from gravstudio.core.units import two_figures
 from gravstudio.core.voids.settings import VoidSettings
 
 # On the paper's survey these give about the paper's priors.
@@ -42,16 +43,11 @@ def with_priors(stations: Stations, settings: VoidSettings) -> VoidSettings:
             "The readings are all alike, or all at one place: there is no evidence of a void."
         )
     usual = {
-        "distance": _two_figures(longer_side / _LENGTHS_IN_A_SURVEY),
-        "size": _two_figures(longer_side / _LENGTHS_IN_A_SURVEY),
-        "noise": _two_figures(spread / _NOISES_IN_A_SPREAD),
+        "distance": two_figures(longer_side / _LENGTHS_IN_A_SURVEY),
+        "size": two_figures(longer_side / _LENGTHS_IN_A_SURVEY),
+        "noise": two_figures(spread / _NOISES_IN_A_SPREAD),
         "offset": float(np.median(readings)),
-        "offset_spread": _two_figures(_SPREADS_IN_AN_OFFSET * spread),
+        "offset_spread": two_figures(_SPREADS_IN_AN_OFFSET * spread),
     }
     left_open = {name: value for name, value in usual.items() if getattr(settings, name) is None}
     return settings.replace(**left_open)
-
-
-def _two_figures(value: float) -> float:
-    """Round a prior to two significant figures, as a person would type it."""
-    return float(f"{value:.2g}")

@@ -31,6 +31,7 @@ _MOST_STAGES = 200
 _FEWEST_EFFECTIVE_PARTICLES = 0.5 * _PARTICLES
 _STEP_SHRINKAGE = 0.8
 _FULL_HEAT = 1 - 1e-12
+# After each stage the particles take so many pairs of steps, with a mixture of so many components.
 _ANNEALING_COMPONENTS = 3
 _ANNEALING_PAIRS = 4
 # Stands for a log likelihood that is −∞ or not a number, so that weights stay defined.

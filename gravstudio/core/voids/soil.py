@@ -4,15 +4,13 @@ import numpy as np
 
 from gravstudio.core.clutter.covariance import distances_between
 from gravstudio.core.clutter.model import ClutterModel, Sensor
-from gravstudio.core.clutter.spectra import long_wave_power
+from gravstudio.core.clutter.spectra import has_infinite_variance
 from gravstudio.core.clutter.statistics import autocorrelation
 from gravstudio.core.fields import Array
 
 # Random soil has no finite field at its own surface. So if any sensor lies on it, all are lifted
 # to at least this share of the stations' spacing.
 _LEAST_HEIGHT_IN_SPACINGS = 1 / 8
-# A spectrum that goes as this power of the wavenumber at long waves, or less, has no variance.
-_DIVERGENT_POWER = -2
 # Waves much longer than the survey are an offset to it, and the model has its own.
 _LONGEST_WAVE_IN_SURVEYS = 8
 # The covariance is smooth in the sum of two heights, so it is interpolated among this many.
@@ -56,8 +54,7 @@ def soil_covariance(
         return _delta_correlated(distances, heights, field)
 
     longest_wave = _LONGEST_WAVE_IN_SURVEYS * in_survey.max()
-    diverges = long_wave_power(model, field) <= _DIVERGENT_POWER
-    if diverges or (model.outer_scale or 0) > longest_wave:
+    if has_infinite_variance(model, field) or (model.outer_scale or 0) > longest_wave:
         model = model.replace(outer_scale=longest_wave)
     if np.ptp(heights) == 0:
         return _at_one_height(distances, heights[0], field, model)

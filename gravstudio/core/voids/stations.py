@@ -24,8 +24,8 @@ _SMALL_SURVEY = 2 * MOST_STATIONS
 
 # The search for an anomaly, on a raster of about one reading to a cell. Widths are in cells.
 _MOST_CELLS_ACROSS = 256
-_BLOB_WIDTHS = 6
-_WIDEST_BLOBS_ACROSS = 12
+_BLOB_WIDTHS = 6  # how many are tried, from one cell up
+_WIDEST_BLOBS_ACROSS = 12  # the raster's side, over the greatest of them
 _LEAST_SMOOTHED_COUNT = 1e-9  # keeps empty ground from being 0 / 0
 # The region reaches so many of the anomaly's widths either way, and at least so many cells.
 _REACH_IN_WIDTHS = 7
@@ -172,7 +172,7 @@ def _strongest_blob(sums: Array, counts: Array) -> _Blob:
 
 
 def _span_round(middle: float, reach: float, low: float, high: float) -> list[float]:
-    """Give the ends of middle ± reach, which are shares of the way from low to high, within it."""
+    """Turn middle ± reach, as shares of the way from low to high, into positions between them."""
     return np.interp([middle - reach, middle + reach], (0, 1), (low, high)).tolist()
 
 
