@@ -255,6 +255,6 @@ def _docstring_entry(parameter: Parameter) -> str:
     if parameter.choices:
         sentences.append(f"Choose from {', '.join(map(repr, parameter.choices))}.")
     if parameter.optional:
-        sentences.append(f"None means '{about.unset}'.")
+        sentences.append(f"It may be None, which forms show as '{about.unset}'.")
     text = textwrap.indent(textwrap.fill(" ".join(sentences), _DOCSTRING_WIDTH), "    ")
     return f"{parameter.name} : {parameter.kind.__name__}, default {parameter.default!r}\n{text}"

@@ -63,8 +63,8 @@ OURS = """
 import os, sys
 from gravstudio.cli import main
 from gravstudio.gui.panel import Panel
-shown = Panel._done
-Panel._done = lambda panel, *more: (shown(panel, *more), panel.grab(), os._exit(0))
+shown = Panel._show_page
+Panel._show_page = lambda panel, *more: (shown(panel, *more), panel.grab(), os._exit(0))
 main([])
 """
 
