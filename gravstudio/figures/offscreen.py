@@ -11,10 +11,12 @@ import pickle
 import subprocess
 import sys
 import time
+from pathlib import Path
 from tempfile import TemporaryFile
 
 import numpy as np
 
+import gravstudio
 from gravstudio.core.fields import Array
 from gravstudio.core.progress import Progress, silent
 from gravstudio.figures.charts import Solid
@@ -23,6 +25,7 @@ _log = logging.getLogger(__name__)
 
 # The hidden command that calls `serve`.
 _COMMAND = "render-solid"
+_START = "import sys; sys.path.append(sys.argv.pop(1)); from gravstudio.cli import main; main()"
 # How long the other process may take, and how often it is looked at, in seconds.
 _PATIENCE = 120
 _POLL_INTERVAL = 0.05
@@ -82,7 +85,10 @@ def _command_line() -> list[str]:
     """Return what starts the renderer, from a frozen application or from Python."""
     if getattr(sys, "frozen", False):
         return [sys.executable, _COMMAND]
-    return [sys.executable, "-m", "gravstudio", _COMMAND]
+    # -P keeps a random.py or the like in the working folder from hiding a library. A checkout that
+    # is not installed must then be named, and it goes last so that it hides nothing either.
+    home = str(Path(gravstudio.__file__).parents[1])
+    return [sys.executable, "-P", "-c", _START, home, _COMMAND]
 
 
 def _wait_for(child: subprocess.Popen[bytes], progress: Progress) -> None:
