@@ -124,6 +124,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         code = _refuse(error.format_message())
     except GravstudioError as error:
         code = _refuse(str(error))
+    except MemoryError:
+        code = _refuse("There is not enough memory. Use fewer data or a coarser grid.")
     sys.exit(code or 0)
 
 

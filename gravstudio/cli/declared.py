@@ -62,7 +62,6 @@ def _run(
 ) -> None:
     if output:
         writer_for(output)
-        source.check_output(output)
     elif method.output and not as_json:
         raise SettingError("Name the file to write with -o, or ask for a summary with --json.")
     result = source.study(settings, gridded=method.takes == "grid").result(method)

@@ -59,7 +59,6 @@ def _statistics(field: str, values: Array) -> dict[str, Any]:
 def convert_command(source: Source, output: Path, gridding: Typed[Gridding]) -> None:
     """Write FILE in another format. Stations are gridded, unless they go to CSV with no spacing."""
     writer_for(output)
-    source.check_output(output)
     spacing = gridding.settings.spacing
     stays_a_table = output.suffix.lower() == ".csv" and not spacing
     steps: list[Step] = []

@@ -23,7 +23,6 @@ from gravstudio.project.study import Study
 def tensor_command(source: Source, output: Path, settings: Typed) -> None:
     """Derive gx, gy, gz (mGal) and the six tensor components (E) from FILE."""
     writer_for(output, Grid)
-    source.check_output(output)
     write(output, source.study(settings, gridded=True).result(TENSOR))
 
 
@@ -45,7 +44,6 @@ def image_command(
 ) -> None:
     """Image the density contrast (kg/m³) under FILE."""
     writer_for(output, Volume)
-    source.check_output(output)
     if bounds:
         lower, upper = bounds
         settings = settings.replace(lower=lower, upper=upper)

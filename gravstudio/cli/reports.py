@@ -9,6 +9,7 @@ from gravstudio.cli.terminal import say
 from gravstudio.core.errors import DataError
 from gravstudio.figures.pages import EXAMPLES
 from gravstudio.figures.report import write_figure, write_gallery, write_panel, write_report
+from gravstudio.io.atomic import sparing
 from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.examples import example
 from gravstudio.project.panels import PANELS, title_of
@@ -31,12 +32,13 @@ def run_command(project: Path, output: Path, fresh: bool) -> None:
     """Write the results and figures of the saved PROJECT."""
     document, results = load_project(project)
     unprepared = None
-    try:
-        say(write_report(document, results, output, fresh))
-    except DataError as error:
-        unprepared = error  # Kept figures hold their own data, so they can still be drawn.
-    for figure in document.figures:
-        say(write_figure(figure, document, results, output / "figures"))
+    with sparing(document.files_read()):
+        try:
+            say(write_report(document, results, output, fresh))
+        except DataError as error:
+            unprepared = error  # Kept figures hold their own data, so they can still be drawn.
+        for figure in document.figures:
+            say(write_figure(figure, document, results, output / "figures"))
     if unprepared:
         raise unprepared
 

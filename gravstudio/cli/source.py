@@ -15,6 +15,8 @@ from gravstudio.core.prepare.steps import Reduce, Ties
 from gravstudio.core.settings import Settings
 from gravstudio.core.stations import Stations
 from gravstudio.core.units import UNITS, file_unit, quantity_of
+from gravstudio.io.atomic import refuse_if_spared, sparing
+from gravstudio.io.inputs import files_read
 from gravstudio.io.interpret import Imported, import_files
 from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import ReadOptions
@@ -28,14 +30,23 @@ _reduce_flag = click.option(
 
 
 def reading(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command FILE and the import flags, and pass it the `source` that they make."""
+    """Give a command FILE and the import flags, and pass it the `source` that they make.
+
+    If the command has an `output`, neither that nor any file beside it may be written over FILE.
+    """
 
     @_file_argument
     @_reduce_flag
     @flags("options", ReadOptions)
     @wraps(command)
     def run(file: tuple[Path, ...], options: Typed[ReadOptions], reduce: bool, **given: Any) -> Any:
-        return command(**given, source=Source(file, options.settings, reduce))
+        source = Source(file, options.settings, reduce)
+        output = given.get("output")
+        if output is None:
+            return command(**given, source=source)
+        with sparing(files_read(source.files, source.options)):
+            refuse_if_spared(output)
+            return command(**given, source=source)
 
     return run
 
@@ -97,13 +108,6 @@ class Source:
     def study(self, *records: Settings | Typed, gridded: bool = False) -> Study:
         """Return the study of `dataset`, which has the same parameters."""
         return Study(self.dataset(*records, gridded=gridded))
-
-    def check_output(self, output: Path) -> None:
-        """Refuse to write over one of the files."""
-        if not output.exists():
-            return
-        if any(file.exists() and output.samefile(file) for file in self.files):
-            raise SettingError(f"{output} is the input. Give the result another name.")
 
     def _whole(self, record: Settings | Typed) -> Settings:
         """Complete a record, now that the data's unit is known."""

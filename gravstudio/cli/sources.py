@@ -53,8 +53,6 @@ def voids_command(
     as_json: bool,
 ) -> None:
     """Sample the cuboid voids that could explain the grid or stations in FILE."""
-    if output:
-        source.check_output(output)
     method = VOIDS[settings.settings.soil]
     posterior = source.study(settings.replace(region=region)).result(method)
     if output:

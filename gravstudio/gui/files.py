@@ -15,6 +15,7 @@ from gravstudio.gui.crash import explain_failure
 from gravstudio.gui.importing import ImportDialog
 from gravstudio.gui.jobs import Job
 from gravstudio.gui.workspace import Workspace
+from gravstudio.io.atomic import sparing
 from gravstudio.io.columns import field_of
 from gravstudio.io.formats.ermapper import header_beside
 from gravstudio.io.options import ReadOptions
@@ -161,14 +162,22 @@ class Files(QObject):
         return path
 
     def save_with(self, path: Path, work: Callable[[Progress], object]) -> None:
-        """Let `work` write a file off the GUI thread, and say how it went."""
+        """Let `work` write a file off the GUI thread, and say how it went.
+
+        It is refused any file that a dataset of the project was read from.
+        """
+        project = self._workspace.project
+
+        def careful_work(progress: Progress) -> None:
+            with sparing(project.files_read()):
+                work(progress)
 
         def done(_: object) -> None:
             _log.info("Exported %s", path)
             self._workspace.hovered.emit(f"Wrote {path}")
 
         failed = partial(explain_failure, parent=self._window)
-        job = Job(f"Writing {path.name}", work, done, failed, writes=True)
+        job = Job(f"Writing {path.name}", careful_work, done, failed, writes=True)
         self._workspace.jobs.submit(f"write {path}", job)
 
     def export(

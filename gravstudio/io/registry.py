@@ -14,6 +14,7 @@ from gravstudio.core.errors import GravstudioError, LimitError, ReadError, Write
 from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.progress import Progress, part, silent
+from gravstudio.io.atomic import together
 from gravstudio.io.columns import field_of
 from gravstudio.io.contents import Contents, Data, Raster, Variable
 from gravstudio.io.formats import (
@@ -250,7 +251,7 @@ def write(path: str | PathLike[str], data: Data) -> None:
     ------
     WriteError
         If the format cannot hold the dataset, or the file cannot be written. Any earlier file of
-        that name is still whole.
+        that name, and those that go with it, are still whole.
 
     Examples
     --------
@@ -266,4 +267,6 @@ def write(path: str | PathLike[str], data: Data) -> None:
     5,3.5
     """
     path = Path(path)
-    writer_for(path, type(data))(path, data)
+    writer = writer_for(path, type(data))
+    with together():
+        writer(path, data)

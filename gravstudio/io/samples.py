@@ -7,7 +7,7 @@ import numpy as np
 
 from gravstudio.core.units import file_unit, size_of
 from gravstudio.core.voids.posterior import Posterior
-from gravstudio.io.atomic import replacing
+from gravstudio.io.formats.netcdf import write_groups
 
 # The parameters that are measured as the data are, and the units of the others that are no length.
 _IN_THE_DATA_UNIT = ("offset", "noise")
@@ -63,6 +63,4 @@ def write_samples(path: str | PathLike[str], posterior: Posterior) -> None:
         unit = unit_of_parameter(posterior, name)
         samples[name] = (("chain", "draw"), values / size_of(unit), {"units": unit})
     observed = posterior.stations.to_xarray()
-    with replacing(Path(path)) as temporary:
-        samples.to_netcdf(temporary, mode="w", group="posterior", engine="h5netcdf")
-        observed.to_netcdf(temporary, mode="a", group="observed_data", engine="h5netcdf")
+    write_groups(Path(path), {"posterior": samples, "observed_data": observed})

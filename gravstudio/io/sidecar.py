@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from gravstudio.core.grid import Grid
 from gravstudio.core.units import file_unit
-from gravstudio.io.atomic import replacing
+from gravstudio.io.atomic import is_spared, replacing
 from gravstudio.io.contents import HEIGHT_TAG, TERRAIN_TAG, Contents, Variable, terrain_tags
 from gravstudio.io.crs import canonical
 from gravstudio.io.text import HEAD_BYTES, open_text
@@ -42,6 +42,19 @@ def completed(contents: Contents, path: Path) -> Contents:
         height=contents.height or height or None,
         is_terrain=contents.is_terrain or _tag(auxiliary, TERRAIN_TAG) is not None,
     )
+
+
+def sidecars_of(path: Path) -> list[Path]:
+    """List the files that `completed` looks for.
+
+    Parameters
+    ----------
+    path
+        The file that they describe.
+    """
+    if not path.name:
+        return []
+    return [path.with_suffix(".prj"), path.with_suffix(".PRJ"), _auxiliary_path(path)]
 
 
 def _auxiliary_path(path: Path) -> Path:
@@ -87,9 +100,14 @@ def write_projection(path: Path, crs: str | None) -> None:
     crs
         Its CRS. With None, nothing is written.
     """
-    if crs:
-        with replacing(path.with_suffix(".prj")) as temporary:
-            temporary.write_text(_well_known_text(crs), encoding="utf-8")
+    if not crs:
+        return
+    projection = path.with_suffix(".prj")
+    # An input of the same stem shares this file, which does no harm while they share their CRS too.
+    if is_spared(projection) and canonical(_text_of(projection)) == canonical(crs):
+        return
+    with replacing(projection) as temporary:
+        temporary.write_text(_well_known_text(crs), encoding="utf-8")
 
 
 def _well_known_text(crs: str) -> str:

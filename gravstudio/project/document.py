@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 from gravstudio.core.settings import About, Settings
+from gravstudio.io.inputs import files_read
+from gravstudio.io.options import ReadOptions
 from gravstudio.project.dataset import Dataset
 from gravstudio.project.views import FigureSettings, Framing
 
@@ -96,6 +99,13 @@ class Project:
     def current(self) -> Dataset | None:
         """The selected dataset."""
         return self.find(self.selected)
+
+    def files_read(self) -> list[Path]:
+        """List the files that the datasets came from, over which nothing should be exported."""
+        files = []
+        for dataset in self.datasets:
+            files += files_read(map(Path, dataset.files), dataset.get(ReadOptions))
+        return files
 
     def find(self, id: str | None) -> Dataset | None:
         """Return a dataset of the project's, or None if it has no such one.

@@ -231,12 +231,12 @@ def test_written_netcdf_is_cf_in_mgal_and_reads_back(tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def fill_the_disk(self, path, **_):
+    def fill_the_disk(path, _):
         path.write_text("half")
         raise OSError(28, "full")
 
     (tmp_path / "a.nc").write_text("old")
-    monkeypatch.setattr(xr.Dataset, "to_netcdf", fill_the_disk)
+    monkeypatch.setattr("pathlib.Path.write_bytes", fill_the_disk)
     with pytest.raises(GravstudioError, match="No space left"):
         write(tmp_path / "a.nc", grid_of(VALUES))
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.nc", "old")]

@@ -74,12 +74,16 @@ def _write(path: Path, grid: Grid) -> None:
         "bigtiff": "if_safer",
         "interleave": "band",
     }
-    with replacing(path) as temporary, rasterio.open(temporary, "w", **profile) as file:
-        for band, (field, values) in enumerate(grid.fields.items(), start=1):
-            file.write(in_file_unit(field, values[::-1]), band)
-            file.set_band_description(band, field)
-            file.set_band_unit(band, file_unit(field))
-        file.update_tags(**{HEIGHT_TAG: grid.height}, **terrain_tags(grid.main_field))
+    # GDAL can leave a file cut short and say nothing, so it writes to memory and we to the disk.
+    with rasterio.MemoryFile() as content:
+        with content.open(**profile) as file:
+            for band, (field, values) in enumerate(grid.fields.items(), start=1):
+                file.write(in_file_unit(field, values[::-1]), band)
+                file.set_band_description(band, field)
+                file.set_band_unit(band, file_unit(field))
+            file.update_tags(**{HEIGHT_TAG: grid.height}, **terrain_tags(grid.main_field))
+        with replacing(path) as temporary:
+            temporary.write_bytes(content.getbuffer())
 
 
 _WRITER = Writer("GeoTIFF", _write, kinds=(Grid,))

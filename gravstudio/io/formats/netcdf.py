@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 
 from gravstudio.core.errors import ReadError
 from gravstudio.core.grid import Grid
+from gravstudio.core.machine import require_memory
 from gravstudio.core.profile import Profile
 from gravstudio.core.progress import Progress
 from gravstudio.core.stations import Stations
@@ -70,8 +73,36 @@ def _write(path: Path, data: Data) -> None:
         _add_grid_mapping(dataset, crs)
     # Of the coordinates, only the errors can have gaps.
     encoding = {name: {"_FillValue": None} for name in dataset.coords if name != "error"}
+    write_groups(path, {"/": dataset}, encoding)
+
+
+def write_groups(
+    path: Path, groups: Mapping[str, xr.Dataset], encoding: Mapping[Any, Any] | None = None
+) -> None:
+    """Write a netCDF-4 file.
+
+    It is made in memory first, because the HDF5 library ends the process if the disk refuses it.
+
+    Parameters
+    ----------
+    path
+        The file to make or replace.
+    groups
+        By name; "/" is the root.
+    encoding
+        As xarray takes it, for the variables of every group.
+    """
+    size = sum(dataset.nbytes for dataset in groups.values())
+    require_memory(size, task=f"Writing {path.name}", remedy="Close other programs.")
+    content = io.BytesIO()
+    mode: Literal["w", "a"] = "w"
+    for name, dataset in groups.items():
+        # xarray takes a file object with this engine, though its annotations do not say so.
+        target = cast(Path, content)
+        dataset.to_netcdf(target, mode=mode, group=name, engine="h5netcdf", encoding=encoding)
+        mode = "a"
     with replacing(path) as temporary:
-        dataset.to_netcdf(temporary, engine="h5netcdf", encoding=encoding)
+        temporary.write_bytes(content.getbuffer())
 
 
 def _add_ranges(dataset: xr.Dataset) -> None:

@@ -115,6 +115,30 @@ def _half_of_file(path: Path) -> _Half | None:
     return _half_in(head_as_text(first_bytes(path, _SAMPLE_BYTES)) or "")
 
 
+def other_half_of(path: Path, options: ReadOptions) -> Path | None:
+    """Return the mesh of a model, or the model of a mesh.
+
+    Parameters
+    ----------
+    path
+        Any file.
+    options
+        May name the other half.
+
+    Returns
+    -------
+    Path or None
+        None if the file is neither, or its other half cannot be found.
+    """
+    try:
+        half = _half_of_file(path) if path.is_file() else None
+        if half is None:
+            return None
+        return _other_half(path, _Half.MODEL if half is _Half.MESH else _Half.MESH, options)
+    except (OSError, ReadError):
+        return None
+
+
 def _other_half(path: Path, wanted: _Half, options: ReadOptions) -> Path:
     """Return the companion file, or else the only such half of this name or in this folder."""
     if options.companion:

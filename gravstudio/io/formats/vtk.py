@@ -1,6 +1,7 @@
 """Volumes for ParaView and its kin, with z up."""
 
 from pathlib import Path
+from typing import Any
 
 from gravstudio.core.volume import Volume
 from gravstudio.io.atomic import replacing
@@ -23,8 +24,33 @@ def _write(path: Path, volume: Volume) -> None:
     image.field_data["units"] = ["kg/m3"]
     if volume.crs:
         image.field_data["crs"] = [volume.crs.encode("ascii", "replace").decode()]
+    # VTK can leave a file cut short and say nothing, so it writes to memory and we to the disk.
+    content = _as_xml(image) if path.suffix.lower() == ".vti" else _as_legacy(image)
     with replacing(path) as temporary:
-        image.save(temporary)
+        # VTK hands over text wherever the bytes happen to be valid UTF-8.
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _as_xml(image: Any) -> str | bytes:
+    from vtkmodules.vtkIOXML import vtkXMLImageDataWriter
+
+    writer = vtkXMLImageDataWriter()
+    writer.SetInputData(image)
+    writer.SetDataModeToBinary()
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    return writer.GetOutputString()
+
+
+def _as_legacy(image: Any) -> str | bytes:
+    from vtkmodules.vtkIOLegacy import vtkStructuredPointsWriter
+
+    writer = vtkStructuredPointsWriter()
+    writer.SetInputData(image)
+    writer.SetFileTypeToBinary()
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    return writer.GetOutputStdString()
 
 
 FORMAT = Format(
