@@ -174,6 +174,12 @@ class Jobs(QObject):
             if job.thread:
                 job.thread.join()
         self.running.clear()
+        # A second request for a file has stopped the first, so it must still be carried out.
+        for job in self._waiting.values():
+            if job.writes:
+                job.started = time.monotonic()
+                _log_end(job, _outcome_of(job).error, logging.INFO)
+        self._waiting.clear()
         self._collector.stop()
         if self._was_collecting:
             gc.enable()

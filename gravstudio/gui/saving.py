@@ -18,6 +18,7 @@ from gravstudio.gui.jobs import Job
 from gravstudio.gui.recovery import RecoveryFile, newest_abandoned
 from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.workspace import Workspace
+from gravstudio.io.stamp import FileStamp
 from gravstudio.project.document import SUFFIX, Project
 from gravstudio.project.results import Results
 
@@ -44,6 +45,7 @@ class _Opened(NamedTuple):
 
     project: Project
     results: Results
+    stamp: FileStamp | None = None
 
 
 class Saving(QObject):
@@ -54,7 +56,7 @@ class Saving(QObject):
     path
         The project's file; None until it has one.
     question
-        The box that asks about unsaved or recovered work, while it is open.
+        The box that asks about unsaved, recovered or rival work, while it is open.
     autosaver
         Runs from a change until that is written to the recovery file.
     """
@@ -68,6 +70,7 @@ class Saving(QObject):
         self._panels = panels
         self._window = window
         self.path: Path | None = None
+        self._stamp: FileStamp | None = None  # of that file, when this window last used it
         self.question: QMessageBox | None = None
         # What the project's file and the recovery file hold. None differs from every state.
         self._saved: _State | None = self._state()
@@ -108,7 +111,7 @@ class Saving(QObject):
     # Saving
 
     def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
-        """Write the project off the GUI thread.
+        """Write the project off the GUI thread. If its file has changed meanwhile, ask first.
 
         Parameters
         ----------
@@ -117,26 +120,55 @@ class Saving(QObject):
         then
             Called once it is written; never, if that fails or is cancelled.
         """
-        path = self.path
-        if ask or path is None:
-            name = path.stem if path else "project"
-            path = self._files.ask_where("Save the project", name, {SUFFIX: "Project"})
-        if path is None:
+        if ask or self.path is None:
+            name = self.path.stem if self.path else "project"
+            if path := self._files.ask_where("Save the project", name, {SUFFIX: "Project"}):
+                self._write(path, then)
+        elif self._was_changed_by_another(self.path):
+            self._ask_about_rival(self.path, then)
+        else:
+            self._write(self.path, then)
+
+    def _was_changed_by_another(self, path: Path) -> bool:
+        """Tell whether the project's file holds something that this window has not seen."""
+        if _channel_for(path) in self._workspace.jobs.running:
+            return False  # It is this window's own last save, which has not reported yet.
+        stamp = FileStamp.of(path)
+        return stamp is not None and stamp != self._stamp
+
+    def _ask_about_rival(self, path: Path, then: Callable[[], object] | None) -> None:
+        if self.question is not None:
             return
+        self._ask(
+            f"{path.name} has been changed by another window or program since it was opened here. "
+            "Overwriting it loses those changes.",
+            {
+                _Button.Save: partial(self.save, ask=True, then=then),
+                _Button.Yes: partial(self._write, path, then),
+            },
+            labels={_Button.Save: "Save as…", _Button.Yes: "Overwrite"},
+        )
+
+    def _write(self, path: Path, then: Callable[[], object] | None) -> None:
         state = self._state()
         history = self._workspace.history
+        write = self._writer(path)
 
-        def done(_: object) -> None:
+        def work(progress: Progress) -> FileStamp | None:
+            write(progress)
+            return FileStamp.of(path)
+
+        def done(stamp: FileStamp | None) -> None:
             _log.info("Saved the project %s", path.absolute())
             self._files.remember(path)
             if history is self._workspace.history:  # or another project was opened meanwhile
+                self._stamp = stamp
                 self._mark_saved(path, state)
             if then:
                 then()
 
-        work = self._writer(path)
         job = Job(f"Saving {path.name}", work, done, self._failed, keeps_partial=True, writes=True)
-        self._workspace.jobs.submit(f"write {path}", job)
+        self._workspace.jobs.submit(_channel_for(path), job)
 
     def _writer(self, path: Path) -> Callable[[Progress], None]:
         """Return the work of writing the project as it is now."""
@@ -176,7 +208,9 @@ class Saving(QObject):
         def work(progress: Progress) -> _Opened:
             from gravstudio.project.store import load_project
 
-            return _Opened(*load_project(path, progress=progress))
+            stamp = FileStamp.of(path)  # first, so that a change during the reading is noticed
+            project, results = load_project(path, progress=progress)
+            return _Opened(project, results, stamp)
 
         def done(opened: _Opened) -> None:
             self.once_safe(partial(show, opened, path))
@@ -194,6 +228,7 @@ class Saving(QObject):
         self._workspace.load(opened.project, opened.results)
         self._forget_recovery()
         self.path = path
+        self._stamp = opened.stamp
         self._saved = self._state()
         names = self._panels.names
         self._panels.show_panel(opened.project.panel if opened.project.panel in names else names[0])
@@ -265,13 +300,20 @@ class Saving(QObject):
                 {_Button.Save: partial(self.save, then=then), _Button.Discard: then},
             )
 
-    def _ask(self, text: str, answers: dict[_Button, Callable[[], object]]) -> None:
+    def _ask(
+        self,
+        text: str,
+        answers: dict[_Button, Callable[[], object]],
+        labels: dict[_Button, str] | None = None,
+    ) -> None:
         """Ask a question. The first answer is the default, and Cancel does nothing."""
         box = QMessageBox(QMessageBox.Icon.Question, "gravstudio", "", parent=self._window)
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setText(text)
         for button in (*answers, _Button.Cancel):
             box.addButton(button)
+        for button, label in (labels or {}).items():
+            box.button(button).setText(label)
         box.setDefaultButton(next(iter(answers)))
 
         def answered() -> None:
@@ -284,3 +326,7 @@ class Saving(QObject):
         self.question = box
         box.finished.connect(answered)
         box.open()
+
+
+def _channel_for(path: Path) -> str:
+    return f"write {path}"

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from gravstudio.core.prepare.steps import Step
 from gravstudio.gui import step_edits, theme
+from gravstudio.gui.widgets.entry import enter_what_is_typed
 from gravstudio.gui.widgets.labels import Label, tooltip
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.dataset import Dataset
@@ -169,6 +170,7 @@ class StepList(QWidget):
             action.triggered.connect(lambda _=False, step=step: self._add(step))
 
     def _add(self, step: type[Step]) -> None:
+        enter_what_is_typed(self)
         step_edits.add_step(self._workspace, step)
         self._show_settings()
 
@@ -190,7 +192,10 @@ class StepList(QWidget):
 
     def _move_selected(self, rows: int) -> None:
         place = self.list.currentRow()
+        enter_what_is_typed(self)
         step_edits.move_step(self._workspace, place, place + rows)
 
     def _remove_selected(self) -> None:
-        step_edits.remove_step(self._workspace, self.list.currentRow())
+        place = self.list.currentRow()
+        enter_what_is_typed(self)
+        step_edits.remove_step(self._workspace, place)

@@ -27,6 +27,7 @@ from gravstudio.gui.saving import Saving
 from gravstudio.gui.status import StatusBar
 from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.teaching import LessonDock
+from gravstudio.gui.widgets.entry import enter_what_is_typed
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.document import Project
 from gravstudio.project.shipped import resource
@@ -162,6 +163,7 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """Ask about unsaved work; or else remember the layout, and end all that is running."""
+        enter_what_is_typed(self)
         if self.saving.modified and not self._may_lose_changes:
             event.ignore()
             self.saving.once_safe(self.close_now)

@@ -16,6 +16,7 @@ from gravstudio.gui.jobs import Jobs
 from gravstudio.project.document import Dataset, Project
 from gravstudio.project.examples import example
 from gravstudio.project.history import History
+from gravstudio.project.methods import METHODS
 from gravstudio.project.results import Results
 
 _PAUSE = 0.8  # seconds: changes of one thing closer together than this are undone together
@@ -48,6 +49,7 @@ class Workspace(QObject):
         self.jobs = Jobs(self)
         self._pauses = 0
         self._last_edit = 0.0
+        self.kept.connect(self._make_room_for_runs)
 
     @property
     def project(self) -> Project:
@@ -143,6 +145,17 @@ class Workspace(QObject):
         self.results = results
         self.changed.emit()
         return_freed_memory()
+
+    def _make_room_for_runs(self) -> None:
+        """Let old runs go if they take too much memory, but none that a panel or figure shows."""
+        needed = [
+            run
+            for dataset in self.project.every_dataset
+            for method in METHODS.values()
+            for run in self.results.runs_of(dataset.id, method.name)
+            if run.inputs == method.inputs_of(dataset)
+        ]
+        self.results.make_room(needed)
 
     def undo(self) -> None:
         """Take back the last edit."""

@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,8 +13,8 @@ T = TypeVar("T")
 
 # The newest results stay whatever their size: they are the chain behind what is shown.
 _ALWAYS_CACHED = 3
-# Runs of a method before its latest that stay, so that undoing a change brings its result back.
-_EARLIER_RUNS = 2
+# The bytes that earlier runs may take. They stay so that undoing a change brings its result back.
+_BUDGET_OF_EARLIER_RUNS = 2e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,16 @@ class Run:
 
     inputs: Hashable
     value: Any
+
+    @property
+    def finished(self) -> bool:
+        """Whether the method came to its end, and was not stopped or is not still going."""
+        return getattr(self.value, "finished", True)
+
+    @cached_property
+    def size(self) -> int:
+        """The bytes that the result's arrays take."""
+        return _bytes_in_arrays(self.value, set())
 
 
 class _Cached(NamedTuple):
@@ -55,7 +66,7 @@ class Results:
     ----------
     runs
         The results of the methods that wait for Run, by dataset id and method name, the newest
-        last. They are never dropped for room. A change replaces the whole mapping.
+        last. Only `make_room` drops any for room. A change replaces the whole mapping.
     """
 
     def __init__(self, budget: float = 1.5e9, most: int = 48) -> None:
@@ -80,6 +91,8 @@ class Results:
     def keep(self, dataset: str, name: str, run: Run) -> None:
         """Keep a run, in place of any earlier one with the same inputs.
 
+        An unfinished run never takes the place of a finished one, since it may yet be cancelled.
+
         Parameters
         ----------
         dataset
@@ -90,8 +103,37 @@ class Results:
             The result and its inputs.
         """
         with self._lock:
-            earlier = [each for each in self.runs_of(dataset, name) if each.inputs != run.inputs]
-            self.runs = {**self.runs, (dataset, name): (*earlier[-_EARLIER_RUNS:], run)}
+            runs = self.runs_of(dataset, name)
+            same = [each for each in runs if each.inputs == run.inputs]
+            if not run.finished and any(each.finished for each in same):
+                return
+            others = [each for each in runs if each not in same]
+            self.runs = {**self.runs, (dataset, name): (*others, run)}
+
+    def make_room(self, needed: Collection[Run], budget: float = _BUDGET_OF_EARLIER_RUNS) -> None:
+        """Drop earlier runs, each method's oldest first, until the rest are within a budget.
+
+        Parameters
+        ----------
+        needed
+            Runs that stay in any case, as does the newest of each method on each dataset.
+        budget
+            In bytes, for all the others together.
+        """
+        with self._lock:
+            spare = [run for runs in self.runs.values() for run in runs[:-1] if run not in needed]
+            excess = sum(run.size for run in spare) - budget
+            dropped = set()
+            for run in spare:
+                if excess <= 0:
+                    break
+                dropped.add(run)
+                excess -= run.size
+            if dropped:
+                self.runs = {
+                    key: tuple(run for run in runs if run not in dropped)
+                    for key, runs in self.runs.items()
+                }
 
     def forget_all_but(self, datasets: Collection[str]) -> None:
         """Drop the runs of the datasets that are gone for good.

@@ -6,6 +6,8 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from gravstudio.gui.widgets.entry import enter_what_is_typed
+
 
 class Menu(QMenu):
     """A menu that is filled a line at a time.
@@ -19,8 +21,18 @@ class Menu(QMenu):
         """Add an entry that calls `run`, with a shortcut such as "Ctrl+E"."""
         action = self.addAction(text)
         action.setShortcut(QKeySequence(keys))
-        action.triggered.connect(lambda: run())  # without the argument that Qt would pass
+        action.triggered.connect(lambda: self._choose(run))
         return action
+
+    def _choose(self, run: Callable[[], object]) -> None:
+        """Do what an entry does, with any value that has been typed in the window."""
+        # A menu is a window of its own, so the one that matters is that of the menu bar.
+        owner = self.parentWidget()
+        while isinstance(owner, QMenu):
+            owner = owner.parentWidget()
+        if owner is not None:
+            enter_what_is_typed(owner)
+        run()
 
     def add_submenu(self, title: str) -> "Menu":
         """Add an empty menu within this one, and return it."""

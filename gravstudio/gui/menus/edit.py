@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenuBar
 
 from gravstudio.gui.menus.base import Menu
+from gravstudio.gui.widgets.entry import REDO_KEYS
 from gravstudio.gui.widgets.labels import menu_text
 from gravstudio.gui.workspace import Workspace
 
@@ -21,7 +22,7 @@ class EditMenu(Menu):
 
         self._undo = self.add("&Undo", workspace.undo, QKeySequence.StandardKey.Undo)
         self._redo = self.add("&Redo", workspace.redo)
-        self._redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        self._redo.setShortcuts([QKeySequence(keys) for keys in REDO_KEYS])
         self.addSeparator()
         self.addActions(dataset_actions)
         self.addSeparator()

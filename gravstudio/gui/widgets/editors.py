@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from gravstudio.core.settings import DATA_UNIT, About, Parameter
+from gravstudio.gui.widgets.entry import LineEdit
 from gravstudio.gui.widgets.labels import CheckBox, Label, tooltip
 from gravstudio.gui.widgets.numerals import (
     LONGEST_TEXT,
@@ -136,7 +137,7 @@ class NumberEditor(Editor):
         self._automatic: float | None = None
         self._ends = (0.0, 1.0)
 
-        self.text = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
+        self.text = LineEdit(alignment=Qt.AlignmentFlag.AlignRight)
         self.text.editingFinished.connect(self._typed)
         self.text.installEventFilter(self)
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -365,9 +366,14 @@ class TextEditor(Editor):
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self.text = QLineEdit()
-        self.text.editingFinished.connect(lambda: self.edited.emit(self.text.text()))
+        self.text = LineEdit()
+        self.text.editingFinished.connect(self._typed)
         self._add_beside_label(self.text)
+
+    def _typed(self) -> None:
+        if self.text.isModified():
+            self.text.setModified(False)
+            self.edited.emit(self.text.text())
 
     def show_value(self, value: Any, automatic: Any, slider: tuple[float, float] | None) -> None:
         """Show the text, unless the user is typing another."""

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from gravstudio.core.settings import Settings
 from gravstudio.figures.charts import Page
+from gravstudio.gui.widgets.entry import enter_what_is_typed
 from gravstudio.gui.widgets.form import Fold, Form
 from gravstudio.gui.widgets.labels import Label, Notice, tooltip
 from gravstudio.project.dataset import Dataset
@@ -185,6 +186,7 @@ class _SectionBody(QWidget):
         self.buttons.append(button)
 
     def _run(self, index: int, checked: bool = False) -> None:
+        enter_what_is_typed(self)  # Not every system gives a button the focus.
         self._commands[index].run()
 
 
