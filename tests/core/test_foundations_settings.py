@@ -95,7 +95,7 @@ def test_help_lists_the_settings_between_the_summary_and_the_other_sections():
     assert text.startswith(
         "Look at the ground.\n\nParameters\n----------\ntop : float, default 0.0"
     )
-    assert "\n    Bottom. Of the box. In m. None means 'Deep'.\n" in text
+    assert "\n    Bottom. Of the box. In m. It may be None, which forms show as 'Deep'.\n" in text
     assert "Noise. White. In SI: m/s² for gravity" in text
     assert "Shape. Of the body. Choose from 'box', 'ball'." in text
     assert text.endswith("same numbers.\n\nReferences\n----------\nNone.")
