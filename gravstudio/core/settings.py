@@ -37,6 +37,8 @@ _UNITS_IN_PYTHON = {
     "mGal": "In m/s².",
     "µGal": "In m/s².",
 }
+# What is said for pydantic's complaints about text in the place of a number.
+_NOT_A_NUMBER = {"float_parsing": "Give a number", "int_parsing": "Give a whole number"}
 _DOCSTRING_WIDTH = 92
 _SECTION_HEADING = re.compile(r"^\w[\w ]*\n-{3,}$", re.MULTILINE)
 
@@ -230,9 +232,12 @@ def _explained(record: type[Settings], error: ValidationError) -> SettingError:
     if about is None:
         return SettingError(f"{name}: {problem['msg'].lower()}.", settings=[name])
     valid = f" from {about.range_text}" if about.limits else ""
-    return SettingError(
-        f"{about.label} cannot be {problem['input']!r}. {problem['msg']}{valid}.", settings=[name]
-    )
+    advice = f"{problem['msg']}{valid}."
+    if problem["type"] in _NOT_A_NUMBER:
+        advice = f"{_NOT_A_NUMBER[problem['type']]}{valid}."
+        if "," in str(problem["input"]):
+            advice += " Use a point for decimals, and nothing between thousands."
+    return SettingError(f"{about.label} cannot be {problem['input']!r}. {advice}", settings=[name])
 
 
 def _with_parameters_section(record: type[Settings]) -> str:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDockWidget, QListWidget, QListWidgetItem, QSplitter
 
 from gravstudio.gui.steps import StepList
+from gravstudio.gui.widgets.entry import enter_what_is_typed
 from gravstudio.gui.widgets.labels import tooltip
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.dataset import Dataset
@@ -77,6 +78,7 @@ class DatasetList(QListWidget):
     ) -> None:
         action = QAction(text, self, shortcut=QKeySequence(keys))
         action.setShortcutContext(context)
+        action.triggered.connect(lambda: enter_what_is_typed(self))
         action.triggered.connect(run)
         self.addAction(action)
 

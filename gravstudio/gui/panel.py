@@ -203,6 +203,13 @@ class Panel(QWidget):
         """Bring the side bar's forms and buttons up to date."""
         self.side.show_sections(self._open_sections(), self.workspace.dataset, self.view.page)
 
+    def reveal_selected_step(self) -> None:
+        """Bring the form of the dataset's selected step into view, if the open page has it."""
+        dataset = self.workspace.dataset
+        for section in self._open_sections():
+            if dataset and section.step is not None and section.step == dataset.selected_step:
+                self.side.reveal(section)
+
     def attempt(self, action: Callable[..., object], *arguments: Any) -> None:
         """Do something to the selected dataset, and show a refusal above the page."""
         if self.workspace.dataset is None:

@@ -5,7 +5,7 @@ from functools import partial
 from gravstudio.gui.step_edits import switch_step
 from gravstudio.gui.widgets.sidebar import Command
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.step_list import MisplacedStep
+from gravstudio.project.step_list import FailedStep
 from gravstudio.project.study import NeedsGridding
 
 
@@ -28,9 +28,10 @@ def remedies_for(
     remedies = []
     if after_a_change:
         remedies.append(Command("Undo", "Take back the last change.", workspace.undo))
-    if isinstance(error, MisplacedStep):
+    if isinstance(error, FailedStep):
         switch_off = partial(switch_step, workspace, error.place, on=False)
-        remedies.append(Command("Switch it off", "The step keeps its settings.", switch_off))
+        label = f"Switch off step {error.place + 1}"
+        remedies.append(Command(label, "The step keeps its settings.", switch_off))
     if isinstance(error, NeedsGridding) and not after_a_change:
         help = "Add the step that grids them; the Survey panel has its settings."
         remedies.append(Command("Grid the stations", help, workspace.grid_stations))

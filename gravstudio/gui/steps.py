@@ -175,7 +175,7 @@ class StepList(QWidget):
         self._show_settings()
 
     def _show_settings(self) -> None:
-        self._workspace.panel_wanted.emit("survey")
+        self._workspace.step_wanted.emit()
 
     def _selected(self, row: int) -> None:
         if row >= 0:

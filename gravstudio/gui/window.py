@@ -78,7 +78,7 @@ class Window(QMainWindow):
     def _connect_parts(self) -> None:
         self.workspace.jobs.crashed.connect(lambda error: crash.report(error, self))
         self.workspace.open_wanted.connect(self.files.choose)
-        self.workspace.panel_wanted.connect(self.show_panel)
+        self.workspace.step_wanted.connect(self._show_selected_step)
         self.workspace.chart_menu_wanted.connect(self._show_chart_menu)
         self.files.project_wanted.connect(self.saving.open)
         self.appearance.presenting_changed.connect(self._make_room_for_type)
@@ -139,6 +139,9 @@ class Window(QMainWindow):
         heights = [self.height() // _LESSON_TO_DATASETS, self.height()]
         self.resizeDocks([self.lessons], [width], Qt.Orientation.Horizontal)
         self.resizeDocks([self.dock, self.lessons], heights, Qt.Orientation.Vertical)
+
+    def _show_selected_step(self) -> None:
+        self.show_panel("survey").reveal_selected_step()
 
     def _show_chart_menu(self, chart: str) -> None:
         ChartMenu(self, chart, self.exporter, self.tabs).popup(QCursor.pos())

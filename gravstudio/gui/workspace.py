@@ -35,8 +35,8 @@ class Workspace(QObject):
     """The pointer is over a chart; with what the status bar should say."""
     open_wanted = Signal()
     """The user has asked for the dialog that opens a file."""
-    panel_wanted = Signal(str)
-    """The panel of this name should come to the front."""
+    step_wanted = Signal()
+    """The settings of the selected step should come into view."""
     chart_menu_wanted = Signal(str)
     """The chart of this name was right-clicked."""
     kept = Signal()

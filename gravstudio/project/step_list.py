@@ -1,6 +1,6 @@
 """Rules about a list of steps: what each one is given, and where a new one belongs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gravstudio.core.errors import DataError
 from gravstudio.core.grid import Grid
@@ -17,16 +17,24 @@ KIND_IN_WORDS: dict[type, str] = {
 }
 
 
-class MisplacedStep(DataError):
-    """A step stands where the data are of a kind that it cannot take.
+class FailedStep(DataError):
+    """One of a dataset's steps cannot be applied.
 
-    Attributes
+    Parameters
     ----------
+    *message, settings
+        As for any of our errors.
     place
         Of the step in its list, from 0.
     """
 
-    place = 0
+    def __init__(self, *message: object, settings: Iterable[str] = (), place: int = 0) -> None:
+        super().__init__(*message, settings=settings)
+        self.place = place
+
+
+class MisplacedStep(FailedStep):
+    """A step stands where the data are of a kind that it cannot take."""
 
 
 def kind_after(kind: type, steps: Sequence[Step]) -> type:
@@ -62,12 +70,11 @@ def misfit(kind: type, steps: Sequence[Step], place: int) -> MisplacedStep | Non
     if not step.enabled or given in step.TAKES:
         return None
     wanted = " or ".join(KIND_IN_WORDS[each] for each in step.TAKES)
-    error = MisplacedStep(
+    return MisplacedStep(
         f"Step {place + 1}, '{step.TITLE}', needs {wanted}, and is given {KIND_IN_WORDS[given]}. "
-        "Move it, or switch it off."
+        "Move it, or switch it off.",
+        place=place,
     )
-    error.place = place
-    return error
 
 
 def place_for_new(step: type[Step], kind: type, steps: Sequence[Step]) -> int | None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from gravstudio.core.errors import DataError, GravstudioError
+from gravstudio.core.errors import DataError, GravstudioError, SettingError
 from gravstudio.core.forward.bodies import Body
 from gravstudio.core.forward.scene import Scene, simulate
 from gravstudio.core.grid import Grid
@@ -229,8 +229,16 @@ class Study:
             if misfit := step_list.misfit(dataset.source_kind, dataset.steps, place):
                 raise misfit
             if step.enabled:
-                data = self.compute(_apply_step, step, data, self._referred_to_by(step))
+                data = self._after_step(place, data)
         return data
+
+    def _after_step(self, place: int, data: Data) -> Data:
+        """Apply the step at a place, and say which one it was if it cannot be applied."""
+        step = self.dataset.steps[place]
+        try:
+            return self.compute(_apply_step, step, data, self._referred_to_by(step))
+        except (DataError, SettingError) as error:
+            raise step_list.FailedStep(str(error), settings=error.settings, place=place) from error
 
     def referred(self, role: str) -> Study | None:
         """Return the study of a dataset that this one refers to, or None if the role is empty.

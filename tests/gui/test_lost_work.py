@@ -78,6 +78,23 @@ def test_ctrl_s_saves_the_cell_that_is_being_typed_in(app, path):
     assert load_project(path)[0].current.scene.bodies[0].density == 777
 
 
+def test_ctrl_s_saves_the_name_that_is_being_typed(app, path):
+    app.show("survey", example="round-bodies")
+    focus(app.window.datasets)
+    press(Qt.Key.Key_F2)
+    type_in(app.window.datasets.findChild(QLineEdit), "North field")
+    press(Qt.Key.Key_S, CONTROL)
+    app.settle()
+    assert load_project(path)[0].current.name == "North field"
+
+
+def test_a_duplicate_and_its_original_both_get_the_value_that_is_being_typed(app):
+    app.show("survey", example="round-bodies")
+    type_in(app.form("height").editors["height"].text, "2.5")
+    press(Qt.Key.Key_D, CONTROL)
+    assert [each.scene.height for each in app.workspace.project.datasets] == [2.5, 2.5]
+
+
 def test_ctrl_z_in_a_box_takes_back_its_typing_and_then_the_last_edit(app):
     app.show("survey", example="round-bodies")
     first = app.get(gs.Scene).height

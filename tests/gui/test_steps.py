@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 import gravstudio as gs
 from gravstudio.gui.app import dispose
 from gravstudio.project.document import Dataset
-from tests.gui.driver import Driver, enter, pause
+from tests.gui.driver import Driver, enter, pause, wait_until
 from tests.project.peak import RAMP
 from tests.project.test_steps import LINE, SLAB_ONLY, STATIONS, less_the_slab, slope
 from tests.references import MGAL
@@ -187,3 +187,27 @@ def test_what_was_being_typed_in_a_removed_step_reaches_no_other(app):
     steps.remove.trigger()
     box.editingFinished.emit()  # as it does on losing the focus
     assert app.workspace.dataset.steps == (gs.Resample(spacing=10),)
+
+
+def test_editing_a_step_unfolds_its_form_and_scrolls_to_it(app):
+    steps = opened(app, LINE, *[gs.Crop()] * 9, gs.Detrend(enabled=False))
+    steps.list.itemActivated.emit(steps.list.item(9))
+    body = body_of(app, "10. Remove trend (off)")
+    wait_until(lambda: not body.visibleRegion().isEmpty(), seconds=10)
+
+
+def test_a_step_that_fails_on_its_data_can_be_switched_off_from_the_page(app):
+    opened(app, STATIONS, gs.Drop(), gs.Reduce(normal=False))
+    assert "no elevations" in app.panel.cover.message.text()
+    assert [button.text() for button in app.panel.cover.buttons] == ["Switch off step 2"]
+
+
+@pytest.mark.parametrize(
+    ("text", "density"), [("2,670", 2000), ("2 670", 2670), ("2670,5", 2670.5)]
+)
+def test_a_comma_that_could_mark_thousands_is_not_guessed_at(app, text, density):
+    opened(app, STATIONS, SLAB_ONLY.replace(elevation=1))
+    form = body_of(app, "1. Reduce").form
+    enter(form, "density", text)
+    assert app.workspace.dataset.steps[0].density == density
+    assert ("nothing between thousands" in form.error.text()) == (density == 2000)

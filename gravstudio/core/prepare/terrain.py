@@ -90,6 +90,6 @@ def _no_ground(readings: int, outside: int, over_gaps: int) -> DataError:
         causes.append(f"{over_gaps:,} over its gaps")
     return DataError(
         f"The terrain model has no ground under {outside + over_gaps:,} of the {readings:,} "
-        f"readings: {' and '.join(causes)}. Check the CRS of each, crop the data, or use a model "
-        "that covers them."
+        f"readings: {' and '.join(causes)}. Check the CRS of each, use a model that covers them, "
+        "or crop the data in an earlier step."
     )

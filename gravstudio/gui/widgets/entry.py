@@ -1,6 +1,6 @@
 """Text that has been typed in a box but not yet entered."""
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QCoreApplication, QEvent
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 
@@ -18,6 +18,8 @@ def enter_what_is_typed(widget: QWidget) -> None:
     if view := _view_edited_by(box):
         view.commitData(box)
         box.setModified(False)
+        # A view that would rebuild itself answers its edits a moment later, which is too late here.
+        QCoreApplication.sendPostedEvents(view, QEvent.Type.MetaCall)
     else:
         box.editingFinished.emit()
 

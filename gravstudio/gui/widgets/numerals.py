@@ -1,6 +1,7 @@
 """Between a number in SI and what the user sees of it: its text, and its place on a slider."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from gravstudio.core.settings import About
@@ -13,6 +14,8 @@ LONGEST_TEXT = 8
 _WHOLE_FROM = 1e4
 # A slider's values are rounded to the decimal place of one such part of its range.
 _ROUNDING_PARTS = 100
+
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def written(value: float, unit: str) -> str:
@@ -37,15 +40,18 @@ def typed(text: str, unit: str, whole: bool = False) -> float | str:
     Parameters
     ----------
     text
-        It may have a true minus sign, a decimal comma and spaces.
+        It may have a true minus sign, a decimal comma and spaces. A comma that could also mark
+        thousands, as in 2,670, is not guessed at.
     unit
         What it was typed in.
     whole
         Whether the setting is a count, so that a whole number should come back as an int.
     """
-    plain = text.replace("−", "-").replace(",", ".").replace(" ", "")
+    plain = text.replace("−", "-").replace(" ", "")
+    if _THOUSANDS_OR_DECIMALS.fullmatch(plain):
+        return text
     try:
-        value = float(plain)
+        value = float(plain.replace(",", "."))
     except ValueError:
         return text
     if whole and value.is_integer():

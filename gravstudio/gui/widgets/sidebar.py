@@ -295,11 +295,16 @@ class SideBar(QWidget):
 
     def explain(self) -> None:
         """Unfold "How this works", and scroll to it."""
-        self.explanation.fold(folded=False)
+        self._reveal(self.explanation)
+
+    def reveal(self, section: Section) -> None:
+        """Unfold a section that is shown, and scroll to it."""
+        self._reveal(self._fold_of(section))
+
+    def _reveal(self, fold: Fold) -> None:
+        fold.fold(folded=False)
         bar = self.scroller.verticalScrollBar()
-        QTimer.singleShot(
-            _MILLISECONDS_TO_LAY_OUT, self, lambda: bar.setValue(self.explanation.y())
-        )
+        QTimer.singleShot(_MILLISECONDS_TO_LAY_OUT, self, lambda: bar.setValue(fold.y()))
 
     def _fold_of(self, section: Section) -> Fold:
         """Return a section's fold, which is made the first time that it is shown."""

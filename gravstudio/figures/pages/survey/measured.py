@@ -6,7 +6,7 @@ from typing import Any
 from gravstudio.core.notes import Note, warning, without_flags
 from gravstudio.core.prepare.gridding import Coverage
 from gravstudio.core.prepare.reduction import is_absolute
-from gravstudio.core.prepare.steps import Crop, Drop, Gridding
+from gravstudio.core.prepare.steps import Crop, Drop, Gridding, Reduce
 from gravstudio.core.profile import Profile
 from gravstudio.core.stations import Stations
 from gravstudio.figures.charts import Handle, Page, Plot, Points, Series, Shape
@@ -76,7 +76,9 @@ def _warnings(study: Study) -> list[Note]:
     data = study.data()
     warnings = warnings_about(study.dataset.steps)
     if "gz" in data.fields and is_absolute(data["gz"]):
-        text = "This is absolute gravity. Add the step Reduce to make it an anomaly."
+        is_off = any(isinstance(step, Reduce) and not step.enabled for step in study.dataset.steps)
+        remedy = "Switch on" if is_off else "Add"
+        text = f"This is absolute gravity. {remedy} the step Reduce to make it an anomaly."
         warnings.append(warning(PageNote.ABSOLUTE_GRAVITY, text))
     return warnings
 
