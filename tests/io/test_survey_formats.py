@@ -1,4 +1,4 @@
-"""The particulars of each format of stations, on files that are made here by hand."""
+"""The particulars of each format of stations, on files that each test writes."""
 
 import zipfile
 from types import SimpleNamespace
