@@ -3,8 +3,8 @@
 The sums are those of `forward.prism_kernel`. The loop here has no calls, not even to the
 logarithm or the arctangent, so that the compiler can work on several stations at once.
 
-The functions below work in the cuboid's own axes, with the station at the origin. Their compass points
-are those of the cuboid before it is turned, when its length runs from west to east.
+The functions below work in the cuboid's own axes, with the station at the origin. Their compass
+points are those of the cuboid before it is turned, when its length runs from west to east.
 """
 
 import math
