@@ -6,9 +6,10 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from gravstudio.core.errors import DataError, SettingError
-from gravstudio.core.fields import FEWEST_NODES, Array
+from gravstudio.core.fields import Array
 from gravstudio.core.grid import Grid
 from gravstudio.core.points import Survey
+from gravstudio.core.prepare.crop import Limits, cropped
 from gravstudio.core.prepare.drift import tied
 from gravstudio.core.prepare.gridding import grid_stations
 from gravstudio.core.prepare.outliers import outliers
@@ -29,8 +30,8 @@ _ANYWHERE = (-1e9, 1e9)
 class Step(Settings):
     """A change to measurements, which leaves the originals as they are.
 
-    Steps come in any number and any order, so each passes on what a later one may need. A new step
-    sets the class attributes, overrides `_apply`, and joins `STEPS`.
+    Steps come in any number and any order. A new step sets the class attributes, overrides
+    `_apply`, and joins `STEPS`.
 
     Other Parameters
     ----------------
@@ -351,47 +352,7 @@ class Crop(Step):
     ] = None
 
     def _apply(self, data: Survey, progress: Progress) -> Survey:
-        if isinstance(data, Grid):
-            return self._cropped_grid(data)
-        if isinstance(data, Profile):
-            kept = _within(data.distance, self.west, self.east)
-        else:
-            kept = _within(data.easting, self.west, self.east)
-            kept &= _within(data.northing, self.south, self.north)
-        _require_some(kept)
-        return data.taking(kept)
-
-    def _cropped_grid(self, grid: Grid) -> Grid:
-        """Keep the rows and the columns whose nodes are within the limits."""
-        columns = _within(grid.easting, self.west, self.east)
-        rows = _within(grid.northing, self.south, self.north)
-        _require_some(columns)
-        _require_some(rows)
-        kept = np.ix_(rows, columns)
-        return replace(
-            grid,
-            origin=(grid.easting[columns][0], grid.northing[rows][0]),
-            fields={name: values[kept] for name, values in grid.fields.items()},
-            elevation=None if grid.elevation is None else grid.elevation[kept],
-        )
-
-
-def _within(positions: Array, least: float | None, greatest: float | None) -> Array:
-    """Tell which positions are between two limits, or on one. None is no limit."""
-    inside = np.ones(positions.shape, bool)
-    if least is not None:
-        inside &= positions >= least
-    if greatest is not None:
-        inside &= positions <= greatest
-    return inside
-
-
-def _require_some(kept: Array) -> None:
-    """Refuse a crop that keeps too few readings, rows or columns to work with."""
-    if np.count_nonzero(kept) < FEWEST_NODES:
-        raise SettingError(
-            "Nothing is left inside the crop.", settings=["west", "east", "south", "north"]
-        )
+        return cropped(data, Limits(self.west, self.east, self.south, self.north))
 
 
 class Resample(Step):
