@@ -6,9 +6,10 @@ from gravstudio.core.errors import DataError, SettingError
 from gravstudio.core.progress import Progress, silent
 from gravstudio.figures.charts import Chart, Limits, Matrix, Page, Plot, Solid, Table
 from gravstudio.figures.maps import with_contours, with_scale_bar
-from gravstudio.figures.pages import pages_of, panel_names
+from gravstudio.figures.pages import pages_of
 from gravstudio.figures.sheet import Sheet
 from gravstudio.project.document import Display, Figure
+from gravstudio.project.panels import panel_names
 from gravstudio.project.results import Results
 from gravstudio.project.study import Study
 from gravstudio.project.views import FigureSettings, Framing

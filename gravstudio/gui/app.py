@@ -15,7 +15,7 @@ from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
 from gravstudio.core.errors import DataError, MachineError, SettingError, WriteError
-from gravstudio.figures.pages import pages_of, view_of
+from gravstudio.figures.pages import pages_of
 from gravstudio.gui import crash
 from gravstudio.gui.display import surface_format, why_no_window
 from gravstudio.gui.log import keeping_a_log
@@ -24,6 +24,7 @@ from gravstudio.io.atomic import replacing
 from gravstudio.io.options import ReadOptions
 from gravstudio.project.document import Project
 from gravstudio.project.examples import example
+from gravstudio.project.panels import view_of
 from gravstudio.project.results import Results
 
 # A window is ready for its picture once it has been idle at this many looks in a row.

@@ -37,7 +37,8 @@ from gravstudio.io.interpret import Imported, interpret
 from gravstudio.io.notes import ReadNote
 from gravstudio.io.options import NO_COLUMN, ReadOptions
 from gravstudio.io.registry import load_all
-from gravstudio.project.document import Dataset, Display
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.document import Display
 
 _CHANNEL = "import"
 _SIZE = (1000, 640)  # in pixels

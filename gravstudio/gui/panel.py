@@ -23,7 +23,8 @@ from gravstudio.gui.widgets.labels import Label, Notice
 from gravstudio.gui.widgets.page import PageView, Prepared
 from gravstudio.gui.widgets.sidebar import Command, Section, SideBar
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset, Display
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.document import Display
 from gravstudio.project.method import Method
 from gravstudio.project.panels import title_of, view_of
 from gravstudio.project.shipped import resource

@@ -75,6 +75,5 @@ class Runner(QObject):
 
 
 def _is_due(method: Method, study: Study) -> bool:
-    result, current = study.kept(method)
-    was_stopped = not getattr(result, "finished", True)
-    return was_stopped or not current
+    run = study.current_run(method)
+    return run is None or not run.finished

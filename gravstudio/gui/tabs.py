@@ -3,11 +3,11 @@
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from gravstudio.figures.pages import panel_names, title_of
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.panels import make_panel
 from gravstudio.gui.preferences import stored_layout
 from gravstudio.gui.workspace import Workspace
+from gravstudio.project.panels import panel_names, title_of
 
 
 class PanelTabs(QTabWidget):

@@ -23,7 +23,7 @@ from gravstudio.gui.jobs import Job
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.labels import Label, Notice, menu_text
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.lessons import Lesson, read_lesson
 
 _WIDTH = 34  # digits

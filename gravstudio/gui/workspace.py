@@ -13,11 +13,13 @@ from gravstudio.core.forward.scene import Scene
 from gravstudio.core.machine import return_freed_memory
 from gravstudio.core.settings import Settings, parameters
 from gravstudio.gui.jobs import Jobs
-from gravstudio.project.document import Dataset, Project
+from gravstudio.project.dataset import Dataset
+from gravstudio.project.document import Project
 from gravstudio.project.examples import example
 from gravstudio.project.history import History
 from gravstudio.project.methods import METHODS
 from gravstudio.project.results import Results
+from gravstudio.project.study import Study
 
 _PAUSE = 0.8  # seconds: changes of one thing closer together than this are undone together
 _MOST_NODES_OF_NEW_GROUND = 2048  # a side
@@ -148,13 +150,12 @@ class Workspace(QObject):
 
     def _make_room_for_runs(self) -> None:
         """Let old runs go if they take too much memory, but none that a panel or figure shows."""
-        needed = [
-            run
-            for dataset in self.project.every_dataset
-            for method in METHODS.values()
-            for run in self.results.runs_of(dataset.id, method.name)
-            if run.inputs == method.inputs_of(dataset)
-        ]
+        needed = []
+        for dataset in self.project.every_dataset:
+            study = Study(dataset, self.results)
+            for method in METHODS.values():
+                if method.waits_for_run and (run := study.current_run(method)):
+                    needed.append(run)
         self.results.make_room(needed)
 
     def undo(self) -> None:

@@ -88,6 +88,20 @@ class Results:
         """
         return self.runs.get((dataset, name), ())
 
+    def run_with(self, dataset: str, name: str, inputs: Hashable) -> Run | None:
+        """Return the kept run that was computed from some inputs, if there is one.
+
+        Parameters
+        ----------
+        dataset
+            The dataset's id.
+        name
+            The method's.
+        inputs
+            All that the result depends on. No two kept runs have the same.
+        """
+        return next((run for run in self.runs_of(dataset, name) if run.inputs == inputs), None)
+
     def keep(self, dataset: str, name: str, run: Run) -> None:
         """Keep a run, in place of any earlier one with the same inputs.
 
@@ -103,11 +117,10 @@ class Results:
             The result and its inputs.
         """
         with self._lock:
-            runs = self.runs_of(dataset, name)
-            same = [each for each in runs if each.inputs == run.inputs]
-            if not run.finished and any(each.finished for each in same):
+            earlier = self.run_with(dataset, name, run.inputs)
+            if earlier is not None and earlier.finished and not run.finished:
                 return
-            others = [each for each in runs if each not in same]
+            others = [each for each in self.runs_of(dataset, name) if each is not earlier]
             self.runs = {**self.runs, (dataset, name): (*others, run)}
 
     def make_room(self, needed: Collection[Run], budget: float = _BUDGET_OF_EARLIER_RUNS) -> None:

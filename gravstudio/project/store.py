@@ -30,6 +30,7 @@ from gravstudio.project.encoding import (
 from gravstudio.project.methods import METHODS
 from gravstudio.project.migrations import VERSION, migrate
 from gravstudio.project.results import Results, Run
+from gravstudio.project.study import Study
 
 _log = logging.getLogger(__name__)
 
@@ -112,13 +113,13 @@ def _encoded_runs(project: Project, results: Results, encoder: Encoder) -> list[
             runs = results.runs_of(dataset.id, method.name)
             if not runs:
                 continue
-            current = [run for run in runs if run.inputs == method.inputs_of(dataset)]
-            run = current[-1] if current else runs[-1]
+            current = Study(dataset, results).current_run(method)
+            run = current or runs[-1]
             encoded.append(
                 {
                     "dataset": place,
                     "method": method.name,
-                    "current": bool(current),
+                    "current": current is not None,
                     "value": encoder.encode(run.value, result_types(method)),
                 }
             )

@@ -170,14 +170,22 @@ class Study:
         """
         if not method.waits_for_run:
             return Kept(method.compute(self, None), current=True)
-        inputs = method.inputs_of(self.dataset)
-        runs = self.results.runs_of(self.dataset.id, method.name)
-        for run in reversed(runs):
-            if run.inputs == inputs:
-                return Kept(run.value, current=True)
+        if run := self.current_run(method):
+            return Kept(run.value, current=True)
         if self.eager:
             return Kept(self.run(method), current=True)
+        runs = self.results.runs_of(self.dataset.id, method.name)
         return Kept(runs[-1].value if runs else None, current=False)
+
+    def current_run(self, method: Computable[T]) -> Run | None:
+        """Return the kept run of a method that is up to date, if there is one.
+
+        Parameters
+        ----------
+        method
+            A declared method.
+        """
+        return self.results.run_with(self.dataset.id, method.name, method.inputs_of(self.dataset))
 
     def run(self, method: Computable[T], updated: Callable[[], None] | None = None) -> T:
         """Compute the result of a method that waits for Run, and keep it.

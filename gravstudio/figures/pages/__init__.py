@@ -10,19 +10,8 @@ from importlib import import_module
 
 from gravstudio.figures.charts import Page
 from gravstudio.project.methods import METHODS
-from gravstudio.project.panels import PANELS, panel_names, title_of, view_of
+from gravstudio.project.panels import PANELS
 from gravstudio.project.study import Study
-
-__all__ = [
-    "EXAMPLES",
-    "OUT_OF_DATE",
-    "PANELS",
-    "example_for",
-    "pages_of",
-    "panel_names",
-    "title_of",
-    "view_of",
-]
 
 _USUAL_EXAMPLE = "model-2"
 EXAMPLES = dict.fromkeys(PANELS, _USUAL_EXAMPLE) | {

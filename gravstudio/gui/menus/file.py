@@ -15,7 +15,7 @@ from gravstudio.gui.saving import Saving
 from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.widgets.labels import menu_text
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 
 _Keys = QKeySequence.StandardKey
 

@@ -12,7 +12,7 @@ from gravstudio.gui.menus.base import Menu
 from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.widgets.labels import menu_text, tooltip
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.examples import examples
 from gravstudio.project.lessons import shipped_lessons
 from gravstudio.project.mystery import EMPTY

@@ -6,13 +6,13 @@ from functools import partial
 from PySide6.QtWidgets import QDockWidget, QMenuBar
 
 from gravstudio.core.settings import Parameter, parameters
-from gravstudio.figures.pages import title_of
 from gravstudio.gui.appearance import Appearance
 from gravstudio.gui.menus.base import Menu
 from gravstudio.gui.tabs import PanelTabs
 from gravstudio.gui.widgets.labels import menu_text
 from gravstudio.gui.workspace import Workspace
 from gravstudio.project.document import Display
+from gravstudio.project.panels import title_of
 
 _PANELS_WITH_KEYS = 9  # Ctrl+1 to Ctrl+9; Ctrl+0 resets the zoom
 _THEMES = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}

@@ -12,7 +12,7 @@ from gravstudio.figures.pages.clutter import FIT_PAGE, SIMULATE_PAGE
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.panels.clutter.presets import PRESETS, with_preset
 from gravstudio.gui.widgets.sidebar import Command, Section
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.method import Method
 from gravstudio.project.methods.clutter import CLUTTER_FIT
 from gravstudio.project.study import Study

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gravstudio.core.clutter.generator import Patch
 from gravstudio.core.clutter.model import ClutterModel, Sensor
 from gravstudio.figures.pages.clutter import SIMULATE_PAGE, STATISTICS_PAGE
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.views import ClutterView, Curve
 
 _USUAL = ClutterModel()

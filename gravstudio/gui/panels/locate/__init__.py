@@ -10,7 +10,7 @@ from gravstudio.figures.pages.locate import EULER_PAGE, WEIGH_PAGE
 from gravstudio.figures.pages.locate.weigh import SOURCES_TABLE, source_places
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.views import LocateView
 
 # A click beyond this many makes the oldest be forgotten.

@@ -13,7 +13,7 @@ from gravstudio.figures.pages.tensor import (
 )
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Section
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.views import TensorView
 
 

@@ -15,7 +15,7 @@ from gravstudio.figures.pages.tunnel.scan import template_range
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
 from gravstudio.gui.workspace import Workspace
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.views import TunnelView
 
 # Play slides the template from end to end in this many steps, each at least this many ms long.

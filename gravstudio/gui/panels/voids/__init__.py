@@ -10,7 +10,7 @@ from gravstudio.figures.pages.voids import ISOSURFACES_PAGE
 from gravstudio.figures.pages.voids.posteriors import wanted_soils
 from gravstudio.gui.panel import Panel
 from gravstudio.gui.widgets.sidebar import Command, Section
-from gravstudio.project.document import Dataset
+from gravstudio.project.dataset import Dataset
 from gravstudio.project.method import Method
 from gravstudio.project.methods.voids import VOIDS
 from gravstudio.project.views import VoidsView
